@@ -1,0 +1,177 @@
+"""What the rest of the firmware knows of a chip. Configuration values are in SI units."""
+
+from ..errors import Refused
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# Steps of a start sequence. An integer in the sequence is a wait in ms.
+STRAPS = "straps"
+SYNC = "sync"
+ANALOG = "analog"
+ENABLE = "enable"
+STEADY = "steady"  # raise the dimming input that is not pulsed
+DIAGNOSE = "diagnose"  # note the flags, before any light
+PWM = "pwm"
+RELEASE = "release"  # stop holding the least starting duty
+
+FAIL1 = 1
+FAIL2 = 2
+
+# What a flag that stays low calls for.
+RIDE = "ride"
+DERATE = "derate"
+RESTART = "restart"
+
+CAPACITOR_TOLERANCE = 1.2
+NO_CIRCUIT_S = 0.1  # EN-low time where nothing discharges VOUT and the board names no time
+
+
+def ms(seconds: float) -> int:
+    """Whole milliseconds, rounded up."""
+    return int(seconds * 1000 + 0.999)
+
+
+def gpio(wiring: "Any") -> "tuple[int, bool] | None":
+    """(number, inverted) of a pin's wiring, or None where it is tied or not connected."""
+    if isinstance(wiring, dict):
+        return wiring["gpio"], wiring.get("invert", False)
+    return (wiring, False) if isinstance(wiring, int) else None
+
+
+class Meaning:
+    """What one FAIL pin says when low. It is believed after `confirm_ms` without a break."""
+
+    def __init__(
+        self, name: str, response: str, confirm_ms: int, causes: "tuple[str, ...]"
+    ) -> None:
+        self.name = name
+        self.response = response
+        self.confirm_ms = confirm_ms
+        self.causes = causes
+
+
+class Chip:
+    """A chip's limits and start sequence, worked out for one configuration."""
+
+    NAME = ""
+    ENABLE_PIN = "en"
+    PINS: "tuple[str, ...]" = ()
+    SETTINGS: "tuple[str, ...]" = ()  # those that `config` may change, beyond the common ones
+    TOPOLOGIES: "tuple[str, ...]" = ("boost",)
+    STRINGS: "tuple[int, ...]" = (6, 5, 4, 3, 2, 1)
+    MIN_ON_NS = 0
+    MIN_OFF_NS = 0
+    MIN_STEP_NS = 0
+    UNSTABLE_NS = 0  # either side of `unstable_duty`
+    ANALOG_MV = (0, 0)  # at `analog_floor`, and at full current
+    SPREAD_BY_SYNC = False
+    BOTH_LOW: "tuple[str, ...]" = ()  # causes beyond one of each flag's
+
+    pwm_pin = "pwm"
+    steady_pin = ""
+    analog_pin = ""
+    analog_floor = 1.0  # of full current
+    pwm_window = (0, 0)
+    sync_window = (0, 0)
+    sync_hz = 0
+    unstable_duty = 0.0
+    start_duty = 0.0  # held from PWM to RELEASE
+    discharge_ms = 0
+    discharges = False  # whether something empties VOUT within `discharge_ms`
+    latch_ms = 0  # LED on-time in which a short is sure to be flagged
+    start: "tuple[str | int, ...]" = ()
+    meanings: "tuple[Meaning, ...]" = ()  # of FAIL1 and FAIL2
+
+    def __init__(self, config: "dict[str, Any]") -> None:
+        self.config = config
+        self.pins = config.get("pins", {})
+        self.straps: dict[str, bool] = {}  # levels to drive, as the chip sees them
+        self.overdriven: list[str] = []  # straps that a GPIO would lift above the chip's regulator
+        self.topology = self.TOPOLOGIES[0]
+        if len(self.TOPOLOGIES) > 1 or "topology" in config:
+            self.topology = self.choice("topology", self.TOPOLOGIES)
+        config.setdefault("strings", self.STRINGS[0])
+        self.choice("strings", self.STRINGS)
+        self.derive()
+        self.require_gpio(self.ENABLE_PIN)
+        self.require_gpio(self.pwm_pin)
+        self.require_within("frequency", self.pwm_window)
+
+    def derive(self) -> None:
+        """Work out the attributes that depend on the configuration."""
+        raise NotImplementedError
+
+    def cannot_light(self, flags: int, at_diagnosis: int, hot: bool) -> bool:
+        """Whether flags that outlasted every restart prove that no string can be lit."""
+        return False
+
+    def need(self, key: str) -> "Any":
+        if key not in self.config:
+            raise Refused("config", "the %s's timing depends on %s: add it" % (self.NAME, key), key)
+        return self.config[key]
+
+    def choice(self, key: str, allowed: "tuple[Any, ...]") -> "Any":
+        value = self.need(key)
+        if value not in allowed:
+            words = ", ".join([str(word) for word in allowed])
+            raise Refused("range", "%s on the %s must be one of %s" % (key, self.NAME, words), key)
+        return value
+
+    def require_within(self, key: str, window: "tuple[int, int]") -> None:
+        if not window[0] <= self.config[key] <= window[1]:
+            limits = (key, self.NAME, window[0], window[1])
+            raise Refused("range", "%s on this %s must be %d to %d Hz" % limits, key)
+
+    def require_gpio(self, pin: str, key: str = "") -> None:
+        if not gpio(self.pins.get(pin)):
+            raise Refused("tied", "pin %s must be wired to a GPIO" % pin, key or pin)
+
+    def strap(self, pin: str, high: bool, key: str, regulator_limited: bool = False) -> None:
+        """Ask for a level on a strap. One that is not connected reads low."""
+        wiring = self.pins.get(pin, "low")
+        driven = gpio(wiring)
+        if driven:
+            self.straps[pin] = high
+            if regulator_limited and high and not driven[1]:
+                self.overdriven.append(pin)
+        elif high != (wiring == "high"):
+            tie = "tied " + wiring if pin in self.pins else "not connected"
+            words = (key, pin, "high" if high else "low", tie)
+            raise Refused("tied", "this %s needs %s %s, but that pin is %s" % words, key)
+
+    def derive_sync(self, lowest_hz: float, highest_hz: float) -> None:
+        self.sync_window = (int(lowest_hz + 0.5), int(highest_hz + 0.5))
+        mode = self.config["sync"]
+        if mode == "spread" and not self.SPREAD_BY_SYNC:
+            raise Refused("range", "sync on the %s is internal or a frequency" % self.NAME, "sync")
+        if isinstance(mode, str):
+            self.strap("sync", mode == "spread", "sync")
+        else:
+            self.require_gpio("sync", "sync")
+            self.require_within("sync", self.sync_window)
+            self.sync_hz = mode
+
+    def derive_discharge(self, circuit_s: float = 0, least_s: float = 0) -> None:
+        """`circuit_s` is the worst case of the chip's own circuit, where it has one."""
+        switched = bool(gpio(self.pins.get("discharge")))
+        board_s = self.need("discharge_time") if switched else self.config.get("discharge_time", 0)
+        self.discharges = switched or circuit_s > 0
+        self.discharge_ms = ms(max(max(circuit_s, board_s) or NO_CIRCUIT_S, least_s))
+
+    def derive_analog(self, pin: str, floor: float) -> "tuple[str | int, ...]":
+        """Use analog dimming if `pin` is on a GPIO, and return its part of the start sequence."""
+        if not gpio(self.pins.get(pin)):
+            return ()
+        if self.config["analog_scale"] * 1000 + 0.5 < max(self.ANALOG_MV):
+            message = "analog_scale must reach %d mV at %s" % (max(self.ANALOG_MV), pin)
+            raise Refused("range", message, "analog_scale")
+        self.analog_pin = pin
+        self.analog_floor = floor
+        return ANALOG, ms(self.config["analog_settle"])
+
+    def highest_vout(self, ovp_pin_v: float, rating_v: float) -> float:
+        """An open string drives VOUT to the OVP threshold; with no divider given, to the rating."""
+        top, bottom = self.config.get("r_ovp_top"), self.config.get("r_ovp_bottom")
+        return ovp_pin_v * (top + bottom) / bottom if top and bottom else rating_v

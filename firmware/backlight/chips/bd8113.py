@@ -1,0 +1,84 @@
+"""BD8113EFV (technical note No.11040EAT04)."""
+
+from ..errors import Refused
+from ..tables import look_up
+from . import base
+from .base import Chip, Meaning, ms
+
+
+class BD8113(Chip):
+    NAME = "BD8113"
+    PINS = ("en", "pwm", "sync", "fail1", "fail2", "leden", "vdac", "discharge")
+    SETTINGS = ("strings", "sync")
+    TOPOLOGIES = ("buck-boost",)
+    STRINGS = (2, 1)
+    MIN_ON_NS = 25_000  # Electrical characteristics
+    ANALOG_MV = (200, 2000)  # Output current setting; its gain is graphed only down to a tenth
+    OSCILLATOR_HZ = (250_000, 600_000)  # Operating conditions
+    OVP_PIN_V = (1.9, 2.0, 2.1)
+    SOFT_START_F = (1e-9, 100e-9)
+    LATCH_COUNT = 32770  # LED Short Detection
+    CORRECTION = (
+        (50e3, 0.94),
+        (60e3, 0.985),
+        (70e3, 0.99),
+        (80e3, 0.994),
+        (90e3, 0.996),
+        (100e3, 1.0),
+        (150e3, 1.01),
+        (200e3, 1.02),
+        (300e3, 1.03),
+        (400e3, 1.04),
+        (500e3, 1.045),
+    )
+
+    # The note gives no lowest frequency. 50 Hz keeps every gap under the PWM latch-off, which
+    # is 35 ms at the least with the fastest oscillator.
+    pwm_window = (50, 20_000)
+    # Self-diagnostic functions. Three of FAIL1's four causes pass, so it is given time.
+    meanings = (
+        Meaning(
+            "shutdown",
+            base.RESTART,
+            500,
+            (
+                "supply under-voltage",
+                "thermal shutdown",
+                "output over-voltage",
+                "an LED anode or cathode shorted to ground",
+            ),
+        ),
+        Meaning("led_fault", base.RESTART, 60, ("an open LED string", "shorted LEDs")),
+    )
+
+    @classmethod
+    def oscillator_hz(cls, r_rt: float) -> float:
+        """Buck-boost DC/DC converter oscillation frequency."""
+        return 3e10 / r_rt * look_up(cls.CORRECTION, r_rt, False)
+
+    @staticmethod
+    def soft_start_s(c_ss: float) -> float:
+        """Setting of the soft-start."""
+        return c_ss * 0.7 / 5e-6
+
+    def derive(self) -> None:
+        config = self.config
+        fosc = self.oscillator_hz(self.need("r_rt"))
+        self.derive_sync(fosc, self.OSCILLATOR_HZ[1])
+        self.strap("leden", config["strings"] == 1, "strings")
+        if self.pins.get("vdac", "low") == "low":  # Output current setting
+            raise Refused(
+                "tied", 'vdac may not be open or low: tie it "high" or give a GPIO', "vdac"
+            )
+        self.latch_ms = ms(1.3 * self.LATCH_COUNT / fosc)
+        self.derive_discharge()
+        c_ss = config.get("c_ss", self.SOFT_START_F[1]) * base.CAPACITOR_TOLERANCE
+        # Protection Sequence *1. The note gives no time for VREG to rise; 5 ms fills the usual
+        # 2.2 uF at 2 mA.
+        self.start = (base.STRAPS,) + self.derive_analog("vdac", 0.1)
+        self.start += (1, base.ENABLE, 5, base.DIAGNOSE, base.SYNC, base.PWM)
+        self.start += (ms(self.soft_start_s(c_ss)),)
+
+    def cannot_light(self, flags: int, at_diagnosis: int, hot: bool) -> bool:
+        """SCP needs its count, while under-voltage and heat show at once and pass by themselves."""
+        return bool(flags & ~at_diagnosis & base.FAIL1)

@@ -1,0 +1,187 @@
+"""The verbs of the wire protocol. They only ask the controller for things."""
+
+import json
+
+from . import levels, settings
+from .dimmer import LONGEST_FADE_MS
+from .errors import Refused
+from .recovery import LOCKOUT
+from .report import Report
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from .controller import Controller
+    from .link import Verbs
+
+MOST_LUX = 200_000
+USAGE = (
+    "set LEVEL|+STEP|-STEP [FADE_MS]",
+    "get",
+    "on [FADE_MS]",
+    "off [FADE_MS]",
+    "status",
+    "info",
+    "faults",
+    "clear",
+    "watch on|off",
+    "config [KEY [VALUE|default]]",
+    "auto [on|off]",
+    "ambient LUX",
+    "maintenance",
+    "help",
+)
+
+
+def _count(verb: str, words: "list[bytes]", least: int, most: int) -> None:
+    if not least <= len(words) <= most:
+        raise _usage(verb)
+
+
+def _usage(verb: str) -> Refused:
+    return Refused("syntax", "use: " + [line for line in USAGE if line.split()[0] == verb][0])
+
+
+def _fade_ms(words: "list[bytes]", index: int) -> int:
+    if len(words) <= index:
+        return 0
+    word = words[index]
+    digits = word.rstrip(b"ms")
+    unit = word[len(digits) :]
+    if not digits.isdigit() or unit not in (b"", b"ms", b"s"):
+        raise Refused("syntax", "a fade is a whole number of ms, such as 300")
+    fade_ms = int(digits) * (1000 if unit == b"s" else 1)
+    if fade_ms > LONGEST_FADE_MS:
+        raise Refused("range", "a fade lasts at most %d ms" % LONGEST_FADE_MS)
+    return fade_ms
+
+
+def _switch(verb: str, words: "list[bytes]") -> bool:
+    if words not in ([b"on"], [b"off"]):
+        raise _usage(verb)
+    return words[0] == b"on"
+
+
+def _ascii(word: bytes) -> str:
+    if max(word) > 126 or min(word) < 33:
+        raise Refused("syntax", "a setting is written in plain ASCII")
+    return word.decode()
+
+
+class Commands:
+    """`identity` gives the part of `info` that the controller does not know."""
+
+    def __init__(self, controller: "Controller", identity: "Callable[[], dict[str, Any]]") -> None:
+        self._controller = controller
+        self._arbiter = controller.arbiter
+        self._identity = identity
+        self.report = Report(controller)
+        self.watching = False
+        self.leaving = False
+        self.verbs: Verbs = {}
+        for line in USAGE:
+            verb = line.split()[0]
+            self.verbs[verb.encode()] = getattr(self, "_" + verb)
+
+    def _target(self) -> bytes:
+        reply = b'{"target": ' + levels.text(self._arbiter.target)
+        if self._controller.recovery.mode == LOCKOUT:
+            return reply + b', "warning": "in lockout: the light stays off until clear"}'
+        return reply + b"}"
+
+    def _set(self, words: "list[bytes]") -> bytes:
+        if not 1 <= len(words) <= 2:
+            raise _usage("set")
+        word, sign = words[0], 0
+        if word[0] in (43, 45):  # + or -
+            word, sign = word[1:], 44 - word[0]
+        elif word[-1] in (43, 45):
+            word, sign = word[:-1], 44 - word[-1]
+        if word.endswith(b"%"):
+            word = word[:-1]
+        level, fade_ms = levels.parse(word), _fade_ms(words, 1)
+        if sign:
+            self._arbiter.nudge(sign * level, fade_ms)
+        else:
+            self._arbiter.set(level, fade_ms)
+        return self._target()
+
+    def _get(self, words: "list[bytes]") -> bytes:
+        _count("get", words, 0, 0)
+        return self._target()
+
+    def _on(self, words: "list[bytes]") -> bytes:
+        _count("on", words, 0, 1)
+        self._arbiter.switch(True, _fade_ms(words, 0))
+        return self._target()
+
+    def _off(self, words: "list[bytes]") -> bytes:
+        _count("off", words, 0, 1)
+        self._arbiter.switch(False, _fade_ms(words, 0))
+        return self._target()
+
+    def _status(self, words: "list[bytes]") -> bytes:
+        _count("status", words, 0, 0)
+        return self.report.status()
+
+    def _info(self, words: "list[bytes]") -> bytes:
+        _count("info", words, 0, 0)
+        info = self._identity()
+        info.update(self.report.limits())
+        return json.dumps(info).encode()
+
+    def _faults(self, words: "list[bytes]") -> bytes:
+        _count("faults", words, 0, 0)
+        return self.report.faults()
+
+    def _clear(self, words: "list[bytes]") -> bytes:
+        _count("clear", words, 0, 0)
+        self._controller.clear()
+        return self._target()
+
+    def _watch(self, words: "list[bytes]") -> bytes:
+        watching = _switch("watch", words or [b"on"])
+        if watching and not self.watching:
+            self.report.begin_events()
+        self.watching = watching
+        return b'{"watch": true}' if watching else b'{"watch": false}'
+
+    def _config(self, words: "list[bytes]") -> bytes:
+        _count("config", words, 0, 2)
+        controller = self._controller
+        keys = [_ascii(words[0])] if words else controller.setting_names()
+        if len(words) == 2:
+            controller.configure(keys[0], _ascii(words[1]))
+            keys = [key for key in keys if key in controller.setting_names()]
+        elif words:
+            controller.require_setting(keys[0])
+        config = controller.plan.config
+        pairs = ['"%s": %s' % (key, settings.as_json(key, config[key])) for key in keys]
+        return b"{%s}" % ", ".join(pairs).encode()
+
+    def _auto(self, words: "list[bytes]") -> bytes:
+        if words:
+            self._controller.set_auto(_switch("auto", words))
+        auto = b'{"auto": true, ' if self._arbiter.auto else b'{"auto": false, '
+        return auto + self._target()[1:]
+
+    def _ambient(self, words: "list[bytes]") -> bytes:
+        _count("ambient", words, 1, 1)
+        whole, _, part = words[0].partition(b".")
+        if not (whole + part).isdigit():
+            raise _usage("ambient")
+        lux = int(b"0" + whole) + (part >= b"5")
+        if lux > MOST_LUX:
+            raise Refused("range", "lux must be 0 to %d" % MOST_LUX)
+        self._controller.input("ambient").tell(lux)
+        return b'{"lux": %d}' % lux
+
+    def _maintenance(self, words: "list[bytes]") -> bytes:
+        _count("maintenance", words, 0, 0)
+        self.leaving = True
+        return b'{"maintenance": true}'
+
+    def _help(self, _words: "list[bytes]") -> bytes:
+        return json.dumps({"commands": USAGE}).encode()

@@ -1,0 +1,90 @@
+"""Ambient light, from a sensor or from the host, as an automatic level."""
+
+from ..tables import look_up
+from . import AnalogSensor
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..controller import Controller
+    from ..ports.base import Port
+
+LEVELS = ((0, 1000), (10, 2000), (100, 4000), (1000, 7000), (10_000, 10_000))  # lux, hundredths
+FALLBACK = 4000
+STALE_MS = 10_000
+# Darkness dazzles within a second, so it is followed fast; a street lamp is gone in three.
+DARKER_MS, DARKER_FADE_MS = 600, 600
+BRIGHTER_MS, BRIGHTER_FADE_MS = 3000, 2000
+
+
+class Reader(AnalogSensor):
+    """Holds one value of lux until every reading of a whole window lies a quarter to one side."""
+
+    NAME = "ambient"
+
+    def __init__(self, config: "dict[str, Any]", port: "Port", controller: "Controller") -> None:
+        super().__init__(config, port, controller)
+        self._controller = controller
+        self._levels = config.get("levels", LEVELS)
+        self._fallback = config.get("fallback", FALLBACK)
+        self._panel_lux = config.get("panel_lux", 0)
+        self._host_lux = self._host_left_ms = 0
+        self._lux = self._held = -1
+        self._side = self._side_ms = self._nearest = 0
+        self.arbiter.auto_least = self._levels[0][1]
+        self.sample(0)
+
+    def tell(self, lux: int) -> None:
+        """A reading from the host, which stands in for the sensor until it is stale."""
+        self._host_lux = lux
+        self._host_left_ms = STALE_MS
+        if self._held < 0:
+            self.sample(0)
+
+    def sample(self, elapsed_ms: int) -> None:
+        lux = self.read()
+        self._host_left_ms = max(0, self._host_left_ms - elapsed_ms)
+        if self._host_left_ms:
+            lux = self._host_lux
+        elif lux is not None and self._panel_lux:
+            controller = self._controller
+            duty = controller.dimmer.pulse * 1000 // controller.plan.pulses.period
+            lux = max(0, lux - self._panel_lux * duty // 1000)
+        if lux is not None:
+            self._lux = lux
+            self._filter(lux, elapsed_ms)
+        elif self.fault or (self._held >= 0 and not self._adc):
+            self._lux = self._held = -1
+            self._offer(self._fallback, BRIGHTER_FADE_MS)
+
+    def _filter(self, lux: int, elapsed_ms: int) -> None:
+        held = self._held
+        if held < 0:
+            self._hold(lux, DARKER_FADE_MS)
+            return
+        side = -1 if lux < held - held // 4 - 1 else 1 if lux > held + held // 4 + 2 else 0
+        if side != self._side:
+            self._side, self._side_ms, self._nearest = side, elapsed_ms, lux
+        elif side:
+            self._side_ms += elapsed_ms
+            self._nearest = min(self._nearest, lux) if side > 0 else max(self._nearest, lux)
+            if self._side_ms >= (BRIGHTER_MS if side > 0 else DARKER_MS):
+                self._hold(self._nearest, BRIGHTER_FADE_MS if side > 0 else DARKER_FADE_MS)
+
+    def _hold(self, lux: int, fade_ms: int) -> None:
+        self._held = lux
+        self._side = 0
+        self._offer(look_up(self._levels, lux), fade_ms)
+
+    def _offer(self, level: int, fade_ms: int) -> None:
+        self.arbiter.auto_level = level
+        self.arbiter.update(fade_ms)
+
+    def report(self) -> bytes:
+        if self._lux < 0:
+            return b'"lux": null, "lux_from": null'
+        return b'"lux": %d, "lux_from": "%s"' % (
+            self._lux,
+            b"host" if self._host_left_ms else b"sensor",
+        )

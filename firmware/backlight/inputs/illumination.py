@@ -1,0 +1,76 @@
+"""The car's illumination wire, steady or chopped, as night mode and a dimmer wheel."""
+
+from ..chips.base import gpio
+from ..errors import Refused
+from ..levels import FULL, text
+from . import Sensor
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..controller import Controller
+    from ..ports.base import Port
+
+NIGHT_MS = 200
+DAY_MS = 500
+FADE_MS = 1000
+WHEEL_SLACK = 200  # 2 % of duty
+WHEEL_LEAST = 2000  # of the night level, with the wheel right down
+
+
+class Reader(Sensor):
+    """The wire counts as live in any window in which it is active or moves."""
+
+    NAME = "illumination"
+    EVERY_MS = 45  # holds three edges at 50 Hz
+
+    def __init__(self, config: "dict[str, Any]", port: "Port", controller: "Controller") -> None:
+        super().__init__(config, port, controller)
+        wiring = gpio(config.get("pin"))
+        if not wiring:
+            raise Refused("config", "illumination needs a pin", "pin")
+        self._has_wheel = config.get("wheel", False)
+        self._pin = port.input(wiring[0], wiring[1], 3 if self._has_wheel else 1)
+        self.ready = False
+        self._armed = False
+        self._contrary_ms = 0
+        self._duty = self._last_duty = FULL
+
+    def step(self, elapsed_ms: int) -> bool:
+        if self._armed:
+            return Sensor.step(self, elapsed_ms)
+        self._armed = True  # this elapsed time began before the pin was watched
+        return False
+
+    def sample(self, elapsed_ms: int) -> None:
+        pin, arbiter = self._pin, self.arbiter
+        live = pin.edges > 0 or pin.active()
+        if live and self._has_wheel:
+            self._follow_wheel(pin.duty() if pin.edges else FULL)
+        if pin.edges:
+            pin.rearm()
+        self._contrary_ms = self._contrary_ms + elapsed_ms if live != arbiter.night else 0
+        if not self.ready or self._contrary_ms >= (NIGHT_MS if live else DAY_MS):
+            self.ready = True
+            self._contrary_ms = 0
+            arbiter.night = live
+            arbiter.update(FADE_MS)
+
+    def _follow_wheel(self, duty: int) -> None:
+        """Two measurements must agree, as a bounce or a late interrupt gives a wild one."""
+        agreed = abs(duty - self._last_duty) <= WHEEL_SLACK
+        self._last_duty = duty
+        if not self.ready:
+            self._turn(max(0, duty))
+        elif duty >= 0 and agreed and abs(duty - self._duty) > WHEEL_SLACK:
+            self._turn(duty)
+
+    def _turn(self, duty: int) -> None:
+        self._duty = duty
+        self.arbiter.wheel = WHEEL_LEAST + (FULL - WHEEL_LEAST) * duty // FULL
+        self.arbiter.update(200)
+
+    def report(self) -> bytes:
+        night = b'"night": true' if self.arbiter.night else b'"night": false'
+        return night + b', "wheel": ' + text(self._duty) if self._has_wheel else night

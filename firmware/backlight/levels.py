@@ -1,0 +1,30 @@
+"""Levels of perceived brightness, held as whole hundredths so that they never allocate."""
+
+from .errors import Refused
+
+FLOOR = 1
+FULL = 10000
+
+
+def from_number(level: float) -> int:
+    if not 0 <= level <= 100:
+        raise Refused("range", "level must be 0 to 100")
+    return max(FLOOR, int(level * 100 + 0.5)) if level else 0
+
+
+def parse(word: bytes) -> int:
+    """Hundredths from text such as b"40" or b"0.25"."""
+    whole, _, part = word.partition(b".")
+    if not (whole + part).isdigit() or len(part) > 2:
+        raise Refused("syntax", "a level is a number with up to two decimals, such as 40 or 0.5")
+    level = int(whole + (part + b"00")[:2])
+    if level > FULL:
+        raise Refused("range", "level must be 0 to 100")
+    return level
+
+
+def text(level: int) -> bytes:
+    """The JSON number for a level. A single-precision float would print 40.01 as 40.009998."""
+    if level % 10:
+        return b"%d.%02d" % (level // 100, level % 100)
+    return b"%d.%d" % (level // 100, level % 100 // 10)

@@ -1,0 +1,22 @@
+"""The only package that imports `machine`."""
+
+import sys
+
+from ..errors import Refused
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .base import Port
+
+
+def detect() -> "Port":
+    platform = sys.platform
+    if platform == "rp2":
+        from .rp2 import Rp2
+
+        return Rp2()
+    if platform == "esp32":
+        from .esp32 import Esp32
+
+        return Esp32()
+    raise Refused("config", "this firmware runs on rp2 and esp32, not on " + platform, "mcu")

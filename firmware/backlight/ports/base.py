@@ -1,0 +1,200 @@
+"""What the ports share. Levels given to an output are those that the chip is to see."""
+
+import select
+import sys
+import time
+from array import array
+
+import machine
+from machine import PWM, Pin
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
+    from ..timebase import Ledc, Slice, Timebase
+
+ANALOG_HZ = 30_000  # easy to filter, with 11 bits or more on every port
+KEPT_WORDS = 4
+
+
+class Output:
+    """One pin, as a level, a dimming pulse, a clock or an analog voltage. It starts low."""
+
+    def __init__(self, gpio: int, invert: bool) -> None:
+        self._gpio = gpio
+        self._invert = invert
+        self._pin = Pin(gpio, Pin.OUT, value=invert)
+        self._pwm: PWM | None = None
+
+    def level(self, high: bool) -> None:
+        if self._pwm:
+            # PWM.deinit() freezes the pin where it is, so take the pin back first.
+            self._pin.init(Pin.OUT, value=high != self._invert)
+            self._pwm.deinit()
+            self._pwm = None
+        else:
+            self._pin.value(high != self._invert)
+
+    def clock(self, hz: int) -> None:
+        self._start(hz, 32768)
+
+    def analog(self, fraction_u16: int) -> None:
+        if self._pwm:
+            self._pwm.duty_u16(fraction_u16)
+        else:
+            self._start(ANALOG_HZ, fraction_u16)
+
+    def arm(self, timebase: "Timebase") -> None:
+        """Set the counter up with the pin still low, so that the first `write` is quick."""
+        raise NotImplementedError
+
+    def write(self, ticks: int) -> None:
+        """Takes effect with the next cycle, so no pulse is cut or doubled. Never allocates."""
+        raise NotImplementedError
+
+    def _start(self, hz: int, duty_u16: int) -> PWM:
+        # Always give a duty: an ESP32 starts at 50 % without one.
+        self._pwm = PWM(self._pin, freq=hz, duty_u16=duty_u16, invert=self._invert)
+        return self._pwm
+
+
+class Input:
+    """A pin whose interrupt notes up to `most` edges and then stays off until `rearm`.
+
+    So the shortest blip is seen, and a chattering pin costs a few interrupts per loop turn.
+    """
+
+    def __init__(self, gpio: int, active_low: bool, most: int, hard: bool) -> None:
+        self._pin = Pin(gpio, Pin.IN, Pin.PULL_UP if active_low else Pin.PULL_DOWN)
+        self._idle = int(active_low)
+        self._most = most
+        self._hard = hard
+        self._times_us = array("i", (0, 0, 0))
+        self._levels = bytearray(3)
+        self._handler = self._on_edge  # binding a method allocates, so do it once
+        self.edges = 0
+        self.rearm()
+
+    def active(self) -> bool:
+        return self._pin.value() != self._idle
+
+    def rearm(self) -> None:
+        self.edges = 0
+        if self._hard:
+            self._pin.irq(self._handler, Pin.IRQ_RISING | Pin.IRQ_FALLING, hard=True)
+        else:
+            self._pin.irq(self._handler, Pin.IRQ_RISING | Pin.IRQ_FALLING)
+
+    def duty(self) -> int:
+        """Active time in 1/10,000 of the cycle that three edges span, or -1 if they span none."""
+        times, levels = self._times_us, self._levels
+        period_us = time.ticks_diff(times[2], times[0])
+        if self.edges < 3 or not levels[0] == levels[2] != levels[1] or not 0 < period_us < 25_000:
+            return -1
+        first = time.ticks_diff(times[1], times[0]) * 10_000 // period_us
+        return 10_000 - first if levels[0] == self._idle else first
+
+    def _on_edge(self, pin: Pin) -> None:
+        level = pin.value()
+        index = self.edges
+        if index < self._most:
+            self._times_us[index] = time.ticks_us()
+            self._levels[index] = level
+            self.edges = index + 1
+        if self.edges == self._most:
+            pin.irq(None)
+
+
+class Ticker:
+    def __init__(self, timer: machine.Timer, start: "Callable[[], None]") -> None:
+        self._timer = timer
+        self._start = start
+        self.running = False
+
+    def run(self, running: bool) -> None:
+        if running:
+            self._start()
+        elif self.running:
+            self._timer.deinit()
+        self.running = running
+
+
+class Console:
+    """The serial port. Nothing here waits for the host."""
+
+    def __init__(self) -> None:
+        self._poll = select.poll()
+        self._poll.register(sys.stdin, select.POLLIN)
+        self._buffer = bytearray(64)
+        self._byte = bytearray(1)
+
+    def wait(self, wait_ms: int) -> bool:
+        """Sleep until there is input, or for at most `wait_ms`."""
+        for _ in self._poll.ipoll(wait_ms):
+            return True
+        return False
+
+    def read(self) -> bytes:
+        """Call after `wait` has said yes. Byte by byte, as a longer read would block."""
+        buffer, byte = self._buffer, self._byte
+        ipoll, readinto = self._poll.ipoll, sys.stdin.buffer.readinto
+        count = 0
+        while True:
+            readinto(byte)
+            buffer[count] = last = byte[0]
+            count += 1
+            if last == 10 or count == 64:
+                break
+            for _ in ipoll(0):
+                break
+            else:
+                break
+        return bytes(buffer[:count])
+
+    def write(self, data: bytes) -> int:
+        """Send as much as cannot stall, and return how much that was."""
+        raise NotImplementedError
+
+
+class Port:
+    HARD_INTERRUPTS = False
+    counter: "Slice | Ledc"
+
+    def output(self, gpio: int, invert: bool) -> Output:
+        raise NotImplementedError
+
+    def input(self, gpio: int, active_low: bool, most_edges: int) -> Input:
+        return Input(gpio, active_low, most_edges, self.HARD_INTERRUPTS)
+
+    def adc(self, gpio: int) -> "Callable[[], int]":
+        """A function that reads the pin in mV."""
+        raise NotImplementedError
+
+    def ticker(self, period_ms: int, callback: "Callable[[object], None]") -> Ticker:
+        raise NotImplementedError
+
+    def console(self) -> Console:
+        raise NotImplementedError
+
+    def start_watchdog(self, timeout_ms: int) -> "Callable[[], None]":
+        """Return the function that feeds it."""
+        return machine.WDT(timeout=timeout_ms).feed
+
+    def stop_watchdog(self) -> None:
+        """`machine.WDT` has no way to stop, and would reset the board during a file copy."""
+        raise NotImplementedError
+
+    def reset_cause(self) -> str:
+        """ "power_on", "watchdog" or "reset"."""
+        raise NotImplementedError
+
+    def keep(self, words: "Sequence[int]") -> None:
+        """Put KEPT_WORDS small integers where they survive any reset but a power cut."""
+        raise NotImplementedError
+
+    def kept(self) -> "list[int]":
+        raise NotImplementedError
+
+    def reset(self) -> None:
+        machine.reset()

@@ -1,0 +1,123 @@
+"""ESP32, ESP32-S3 and ESP32-C3."""
+
+import sys
+import time
+from array import array
+
+import machine
+from machine import Pin, Timer
+
+from ..timebase import Ledc
+from .base import KEPT_WORDS, Console, Output, Port, Ticker
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
+    from ..timebase import Timebase
+
+_CLASSIC = hasattr(machine, "DAC")  # of the three, only it has one
+_DAC_PINS = (25, 26)
+_POLL_STEP_MS = 10
+_WRITE_BYTES = 32  # under 3 ms at 115200 baud, and fades wait while a write blocks
+_STALLED_MS = 50
+_MUTE_MS = 2000
+_DAYS_MS = 500_000_000
+
+
+class _Output(Output):
+    _dac: "machine.DAC | None" = None
+
+    def arm(self, timebase: "Timebase") -> None:
+        self._duty_u16 = self._start(timebase.hz, 0).duty_u16
+        self._scale = 65536 // timebase.period
+
+    def write(self, ticks: int) -> None:
+        # The driver truncates to its resolution, and takes 65535 as steady high.
+        self._duty_u16(min(ticks * self._scale, 65535))
+
+    def analog(self, fraction_u16: int) -> None:
+        if _CLASSIC and self._gpio in _DAC_PINS:
+            if not self._dac:
+                self._dac = machine.DAC(self._pin)  # can be made once per hard reset, so keep it
+            self._dac.write((65535 - fraction_u16 if self._invert else fraction_u16) // 257)
+        else:
+            Output.analog(self, fraction_u16)
+
+    def level(self, high: bool) -> None:
+        if self._dac:
+            self.analog(65535 if high else 0)
+        else:
+            Output.level(self, high)
+
+
+class _Console(Console):
+    def __init__(self) -> None:
+        super().__init__()
+        self._stalled_at: int | None = None
+        self._heard = False
+
+    def wait(self, wait_ms: int) -> bool:
+        if wait_ms >= _POLL_STEP_MS:
+            return Console.wait(self, wait_ms - wait_ms % _POLL_STEP_MS)
+        if Console.wait(self, 0):
+            return True
+        time.sleep_ms(wait_ms)  # poll would round this up to its step
+        return False
+
+    def read(self) -> bytes:
+        self._heard = True
+        return Console.read(self)
+
+    def write(self, data: bytes) -> int:
+        # Nothing tells whether native USB has room. After one stall, drop all output until
+        # some time has passed and the host has spoken again.
+        began = time.ticks_ms()
+        if self._stalled_at is not None:
+            if not self._heard or 0 <= time.ticks_diff(began, self._stalled_at) < _MUTE_MS:
+                return len(data)
+            self._stalled_at = None
+            sys.stdout.buffer.write(b"\r\n")  # ends the line that the stall cut
+        part = data[:_WRITE_BYTES]
+        sys.stdout.buffer.write(part)
+        if time.ticks_diff(time.ticks_ms(), began) > _STALLED_MS:
+            self._stalled_at = time.ticks_ms()
+            self._heard = False
+        return len(part)
+
+
+class Esp32(Port):
+    def __init__(self) -> None:
+        self.counter = Ledc(16 if _CLASSIC else 13)
+
+    def output(self, gpio: int, invert: bool) -> Output:
+        return _Output(gpio, invert)
+
+    def adc(self, gpio: int) -> "Callable[[], int]":
+        read = machine.ADC(Pin(gpio), atten=machine.ADC.ATTN_11DB).read_uv
+        return lambda: (read() + read() + read() + read()) // 4000
+
+    def ticker(self, period_ms: int, callback: "Callable[[object], None]") -> Ticker:
+        timer = Timer(0)
+        return Ticker(
+            timer, lambda: timer.init(mode=Timer.PERIODIC, period=period_ms, callback=callback)
+        )
+
+    def console(self) -> Console:
+        return _Console()
+
+    def stop_watchdog(self) -> None:
+        self.start_watchdog(_DAYS_MS)
+
+    def reset_cause(self) -> str:
+        cause = machine.reset_cause()
+        if cause == machine.WDT_RESET:
+            return "watchdog"
+        return "power_on" if cause == machine.PWRON_RESET else "reset"
+
+    def keep(self, words: "Sequence[int]") -> None:
+        machine.RTC().memory(bytes(array("i", words)))
+
+    def kept(self) -> "list[int]":
+        memory = machine.RTC().memory()
+        return list(array("i", memory)) if len(memory) == 4 * KEPT_WORDS else [0] * KEPT_WORDS

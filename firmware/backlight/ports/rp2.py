@@ -1,0 +1,100 @@
+"""RP2040 and RP2350. Register names are those of their datasheets."""
+
+import select
+import sys
+
+import machine
+from machine import Timer, mem32
+
+from ..timebase import Slice
+from .base import KEPT_WORDS, Console, Output, Port, Ticker
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
+    from ..timebase import Timebase
+
+_RP2350 = "RP2350" in sys.implementation._machine
+_PWM = 0x400A8000 if _RP2350 else 0x40050000
+_SLICE_BYTES, _DIV, _CTR, _TOP = 0x14, 0x04, 0x08, 0x10
+_WATCHDOG = 0x400D8000 if _RP2350 else 0x40058000
+_REASON, _SCRATCH0, _ATOMIC_CLEAR = 0x08, 0x0C, 0x3000
+_ENABLE, _REASON_TIMER, _REASON_FORCE = 1 << 30, 1, 2
+_CDC_IN_BUFFER_CONTROL, _AVAILABLE = 0x50100090, 1 << 10  # USB endpoint 2
+_CDC_FIFO_BYTES = 256
+
+
+class _Output(Output):
+    def arm(self, timebase: "Timebase") -> None:
+        # machine.PWM picks a fractional divider, under which the shortest pulse can come out
+        # too short. It reads DIV and TOP back for each duty, so they can be replaced.
+        registers = _PWM + _SLICE_BYTES * Slice.of(self._gpio)
+        pwm = self._start(timebase.hz, 0)
+        mem32[registers + _DIV] = timebase.divider << 4
+        pwm.deinit()  # stops the counter with the pin low; the first duty starts it again
+        mem32[registers + _TOP] = timebase.period - 1
+        mem32[registers + _CTR] = timebase.period - 1  # one tick before a whole first pulse
+        self._duty_ns = pwm.duty_ns
+        self._ns = timebase.ns
+
+    def write(self, ticks: int) -> None:
+        self._duty_ns(self._ns(ticks))
+
+
+class _Console(Console):
+    def __init__(self) -> None:
+        super().__init__()
+        self._room = select.poll()
+        self._room.register(sys.stdout, select.POLLOUT)
+
+    def write(self, data: bytes) -> int:
+        # A write that does not fit stalls for 500 ms, and POLLOUT promises one byte. But while
+        # no packet waits for the host, the whole FIFO is free.
+        for _ in self._room.ipoll(0):
+            part = data[: 1 if mem32[_CDC_IN_BUFFER_CONTROL] & _AVAILABLE else _CDC_FIFO_BYTES]
+            sys.stdout.buffer.write(part)
+            return len(part)
+        return 0
+
+
+class Rp2(Port):
+    HARD_INTERRUPTS = True
+
+    def __init__(self) -> None:
+        self.counter = Slice(machine.freq())
+        self._scratch = [_WATCHDOG + _SCRATCH0 + 4 * index for index in range(KEPT_WORDS)]
+
+    def output(self, gpio: int, invert: bool) -> Output:
+        return _Output(gpio, invert)
+
+    def adc(self, gpio: int) -> "Callable[[], int]":
+        read = machine.ADC(machine.Pin(gpio)).read_u16
+        return lambda: (read() + read() + read() + read()) * 825 >> 16
+
+    def ticker(self, period_ms: int, callback: "Callable[[object], None]") -> Ticker:
+        timer = Timer()
+        return Ticker(
+            timer,
+            lambda: timer.init(mode=Timer.PERIODIC, period=period_ms, callback=callback, hard=True),
+        )
+
+    def console(self) -> Console:
+        return _Console()
+
+    def stop_watchdog(self) -> None:
+        mem32[_WATCHDOG + _ATOMIC_CLEAR] = _ENABLE
+
+    def reset_cause(self) -> str:
+        # machine.reset_cause() says WDT_RESET after machine.reset() too.
+        reason = mem32[_WATCHDOG + _REASON]
+        if reason & _REASON_TIMER:
+            return "watchdog"
+        return "reset" if reason & _REASON_FORCE else "power_on"
+
+    def keep(self, words: "Sequence[int]") -> None:
+        for index in range(KEPT_WORDS):
+            mem32[self._scratch[index]] = words[index]
+
+    def kept(self) -> "list[int]":
+        return [mem32[address] for address in self._scratch]

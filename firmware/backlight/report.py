@@ -1,0 +1,150 @@
+"""The JSON of `status`, `info`, `faults` and the events of `watch`."""
+
+import gc
+import json
+
+from . import faultlog
+from .chips.base import FAIL1, FAIL2
+from .levels import text
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .controller import Controller
+
+EVENT_EVERY_MS = 100
+FAULT_EVERY_MS = 1000  # for a fault that only repeats
+_FLAGS = (b"[]", b'["FAIL1"]', b'["FAIL2"]', b'["FAIL1", "FAIL2"]')
+_CAUSES = {
+    "ambient_sensor": ("the light sensor or its wire is open or shorted",),
+    "temperature_sensor": ("the NTC or its wire is open or shorted",),
+    "store_damaged": ("the saved state could not be read",),
+    "store_full": ("the board's filesystem is full or cannot be written",),
+    "watchdog": ("the firmware hung",),
+    "crash": ("an uncaught exception; info has its message",),
+}
+
+
+def _name(name: str) -> bytes:
+    return b'"%s"' % name.encode() if name else b"null"
+
+
+def _truth(value: object) -> bytes:
+    return b"true" if value else b"false"
+
+
+class Report:
+    def __init__(self, controller: "Controller") -> None:
+        self._controller = controller
+        self._mem_free = 0
+        self._mem_at_s = -1
+        self._told: tuple[str, int, str, str] = ("", -1, "", "")
+        self._event_ms = self._fault_ms = 0
+
+    def status(self) -> bytes:
+        controller = self._controller
+        arbiter, recovery, log = controller.arbiter, controller.recovery, controller.log
+        if self._mem_at_s != log.time_s:  # this walks the whole heap, so once a second at most
+            self._mem_at_s = log.time_s
+            gc.collect()
+            self._mem_free = gc.mem_free()
+        visible = controller.supervisor.fail_pins
+        return (
+            b'{"state": "%s", "level": %s, "target": %s, "limit": "%s", "auto": %s, "pulse_ns": %d, '
+            b'"fault": %s, "flags": %s, "faults_visible": %s, "restarts": %d, "inputs": {%s}, '
+            b'"uptime_ms": %d, "mem_free": %d}'
+        ) % (
+            controller.state().encode(),
+            text(controller.level()),
+            text(arbiter.target),
+            arbiter.limit.encode(),
+            _truth(arbiter.auto),
+            controller.plan.timebase.ns(controller.dimmer.pulse),
+            _name(controller.fault()),
+            _FLAGS[recovery.flags],
+            _truth(visible),
+            recovery.tries_used,
+            b", ".join([sensor.report() for sensor in controller.inputs]),
+            log.uptime_ms(),
+            self._mem_free,
+        )
+
+    def limits(self) -> "dict[str, Any]":
+        """What this MCU really reaches with the present settings."""
+        plan = self._controller.plan
+        return {
+            "pwm_hz": (plan.timebase.millihertz() + 500) // 1000,
+            "period_ns": plan.timebase.ns(plan.pulses.period),
+            "floor_ns": plan.timebase.ns(plan.pulses.shortest),
+            "ratio": plan.full // plan.floor,
+            "analog": bool(plan.chip.analog_pin),
+            "sync_hz": plan.sync_hz or None,
+            "discharge_ms": plan.chip.discharge_ms,
+            "ignored_settings": sorted(self._controller.ignored),
+        }
+
+    def faults(self) -> bytes:
+        log = self._controller.log
+        entries = b", ".join([b"{%s}" % self._fault(entry) for entry in sorted(log.entries)])
+        return b'{"boot": %d, "faults": [%s]}' % (log.boot, entries)
+
+    def begin_events(self) -> None:
+        self._told = ("", -1, "", "")
+        self._controller.log.unsent = []
+
+    def event(self, elapsed_ms: int) -> bytes:
+        """The next event, or nothing. Changes in quick succession arrive as the latest state."""
+        controller = self._controller
+        self._event_ms = max(0, self._event_ms - elapsed_ms)
+        self._fault_ms = max(0, self._fault_ms - elapsed_ms)
+        unsent = controller.log.unsent
+        for entry in unsent:
+            if entry[faultlog.ACTION] not in ("passed", "stayed_lit") or not self._fault_ms:
+                unsent.remove(entry)
+                self._fault_ms = FAULT_EVERY_MS
+                return b'{"event": "fault", %s}' % self._fault(entry)
+        if self._event_ms:
+            return b""
+        self._event_ms = EVENT_EVERY_MS
+        state, goal, limit = controller.state(), controller.arbiter.goal, controller.arbiter.limit
+        fault, told = controller.fault(), self._told
+        if (state != told[0] or goal != told[1] or limit != told[2]) or (
+            fault != told[3] and not self._fault_ms
+        ):
+            self._told = (state, goal, limit, fault)
+            return (
+                b'{"event": "state", "time_ms": %d, "state": "%s", "goal": %s, "target": %s, '
+                b'"limit": "%s", "fault": %s}'
+            ) % (
+                controller.log.uptime_ms(),
+                state.encode(),
+                text(goal),
+                text(controller.arbiter.target),
+                limit.encode(),
+                _name(fault),
+            )
+        self._event_ms = 0
+        return b""
+
+    def _fault(self, entry: "list[Any]") -> bytes:
+        boot, time_s, time_ms, flags, name, action, count = entry
+        chip = self._controller.plan.chip
+        causes = list(_CAUSES.get(name, ()))
+        for index, meaning in enumerate(chip.meanings):
+            if flags & (index + 1):
+                causes += [cause for cause in meaning.causes if cause not in causes]
+        if flags == FAIL1 | FAIL2:
+            causes += chip.BOTH_LOW
+        return (
+            b'"boot": %d, "time_ms": %d, "fault": "%s", "flags": %s, "causes": %s, "action": "%s", '
+            b'"count": %d'
+        ) % (
+            boot,
+            time_s * 1000 + time_ms,
+            name.encode(),
+            _FLAGS[flags],
+            json.dumps(causes).encode(),
+            action.encode(),
+            count,
+        )

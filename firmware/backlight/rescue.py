@@ -1,0 +1,77 @@
+"""Where a crash loop or an unreadable configuration ends: dark, but answering and flashable."""
+
+import gc
+import json
+import time
+
+from .errors import Refused
+from .link import Link
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .app import App
+
+_REFUSED = (b"set", b"on", b"config", b"auto", b"ambient")
+
+
+class Rescue:
+    """`fault` is "crash_loop" or "bad_config", and `reason` says more."""
+
+    def __init__(self, app: "App", fault: str, reason: str) -> None:
+        self._app = app
+        self._fault = fault
+        self._reason = reason
+        self._leaving = self._retrying = False
+        self._uptime_ms = 0
+
+    def run(self) -> bool:
+        """Return whether the host asked for another try, not for the REPL."""
+        verbs = dict.fromkeys(_REFUSED, self._refuse)
+        verbs[b"get"] = verbs[b"off"] = lambda _: b'{"target": 0.0}'
+        verbs[b"watch"] = lambda _: b'{"watch": false}'
+        verbs[b"help"] = lambda _: (
+            b'{"commands": ["status", "info", "faults", "clear", "maintenance"]}'
+        )
+        for name in ("status", "info", "faults", "clear", "maintenance"):
+            verbs[name.encode()] = getattr(self, "_" + name)
+        link = Link(self._app.port.console(), verbs)
+        then = time.ticks_ms()
+        while not self._leaving:
+            self._app.feed()
+            now = time.ticks_ms()
+            elapsed_ms, then = time.ticks_diff(now, then), now
+            self._uptime_ms += elapsed_ms
+            link.serve(elapsed_ms, 100)
+        link.drain()
+        return self._retrying
+
+    def _refuse(self, _words: "list[bytes]") -> bytes:
+        raise Refused(
+            "rescue", "the board is dark after %s: see faults, then flash it or clear" % self._fault
+        )
+
+    def _status(self, _words: "list[bytes]") -> bytes:
+        return (
+            b'{"state": "lockout", "level": 0.0, "target": 0.0, "limit": "request", "auto": false, '
+            b'"pulse_ns": 0, "fault": "%s", "flags": [], "faults_visible": false, "restarts": 0, '
+            b'"inputs": {}, "uptime_ms": %d, "mem_free": %d}'
+        ) % (self._fault.encode(), self._uptime_ms, gc.mem_free())
+
+    def _info(self, _words: "list[bytes]") -> bytes:
+        info = self._app.identity()
+        info["rescue"] = self._reason
+        return json.dumps(info).encode()
+
+    def _faults(self, _words: "list[bytes]") -> bytes:
+        return (
+            b'{"boot": 0, "faults": [{"boot": 0, "time_ms": 0, "fault": "%s", "flags": [], '
+            b'"causes": [%s], "action": "lockout", "count": 1}]}'
+        ) % (self._fault.encode(), json.dumps(self._reason).encode())
+
+    def _clear(self, _words: "list[bytes]") -> bytes:
+        self._leaving = self._retrying = True
+        return b'{"target": 0.0}'
+
+    def _maintenance(self, _words: "list[bytes]") -> bytes:
+        self._leaving = True
+        return b'{"maintenance": true}'

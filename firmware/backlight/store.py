@@ -1,0 +1,76 @@
+"""The saved state: one line of JSON behind its CRC-32, replaced by an atomic rename."""
+
+import json
+import os
+from binascii import crc32
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+FORMAT = 1
+MOST_BYTES = 4096
+_FIELDS = {
+    "on": bool,
+    "level": int,
+    "auto": bool,
+    "offset": int,
+    "settings": dict,
+    "boot": int,
+    "log": list,
+}
+
+
+def _read(path: str) -> "bytes | None":
+    try:
+        size = os.stat(path)[6]
+    except OSError:
+        return None
+    with open(path, "rb") as file:
+        return file.read(min(size, MOST_BYTES))
+
+
+class Store:
+    """`health` is "ok", "damaged" (the last load) or "full" (the last save)."""
+
+    def __init__(self, directory: str) -> None:
+        self._path = directory + "/state"
+        self._unreadable = False
+        self.health = "ok"
+
+    def load(self) -> "dict[str, Any] | None":
+        try:
+            line = _read(self._path)
+            if line is None and _read(self._path + ".bad") is None:
+                return None
+            self._unreadable = line is not None
+            check, _, body = (line or b"").strip().partition(b" ")
+            if check == b"%08x" % crc32(body):
+                state = json.loads(body)
+                if state["format"] == FORMAT and all(
+                    [isinstance(state[key], kind) for key, kind in _FIELDS.items()]
+                ):
+                    self._unreadable = False
+                    return state
+        except (OSError, ValueError, KeyError, TypeError):
+            self._unreadable = True
+        self.health = "damaged"
+        return None
+
+    def save(self, state: "dict[str, Any]") -> bool:
+        """A file that could not be read is set aside, not overwritten."""
+        state["format"] = FORMAT
+        body = json.dumps(state).encode()
+        try:
+            with open(self._path + ".new", "wb") as file:
+                file.write(b"%08x %s\n" % (crc32(body), body))
+            if self._unreadable:
+                os.rename(self._path, self._path + ".bad")
+                self._unreadable = False
+            os.rename(self._path + ".new", self._path)
+        except OSError:
+            self.health = "full"
+            return False
+        if self.health == "full":
+            self.health = "ok"
+        return True
