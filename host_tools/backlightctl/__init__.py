@@ -1,0 +1,20 @@
+"""The host side of backlightctl.
+
+with backlightctl.Backlight() as light:
+    light.set(40, fade=0.3)
+"""
+
+from backlight import VERSION
+
+from .client import Backlight
+from .errors import BacklightError, BoardFileError, NoBoardError, RefusedError, UsageError
+
+__version__ = VERSION
+__all__ = [
+    "Backlight",
+    "BacklightError",
+    "BoardFileError",
+    "NoBoardError",
+    "RefusedError",
+    "UsageError",
+]

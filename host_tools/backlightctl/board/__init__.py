@@ -1,0 +1,6 @@
+"""Board files: reading them, and what the firmware is given of them."""
+
+from .model import Board
+from .reader import load
+
+__all__ = ["Board", "load"]

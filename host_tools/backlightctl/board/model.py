@@ -1,0 +1,59 @@
+"""A board, as read from its file."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from backlight import chips, settings
+from backlight.chips.base import gpio
+from backlight.errors import Refused
+from backlight.plan import Plan
+
+from ..errors import BoardFileError
+from . import keys, sensors
+from .mcus import Mcu
+from .values import Wiring
+
+FORMAT = 1
+FAIL_PINS = ("fail1", "fail2")
+ANALOG_PINS = ("vdac", "iseth")
+
+
+@dataclass(frozen=True)
+class Board:
+    name: str
+    mcu: Mcu
+    chip: str
+    package: str  # from the ordering code, where the file gave one
+    console: str
+    pins: dict[str, Wiring]
+    values: dict[str, Any]  # every other table's keys, in SI units
+    inputs: dict[str, dict[str, Any]]
+
+    def changed(self, **values: Any) -> "Board":
+        return replace(self, values=self.values | values)
+
+    def gpios(self) -> dict[str, tuple[int, bool]]:
+        """(number, inverted) of each chip pin that is on a GPIO, with the enable pin first."""
+        wired = {name: gpio(self.pins.get(name)) for name in chips.find(self.chip).PINS}
+        return {name: wiring for name, wiring in wired.items() if wiring}
+
+    def input_gpios(self) -> dict[str, tuple[int, bool]]:
+        wired = {name: gpio(table.get("pin")) for name, table in self.inputs.items()}
+        return {name: wiring for name, wiring in wired.items() if wiring}
+
+    def for_device(self) -> dict[str, Any]:
+        """The firmware's board.json."""
+        device = {"format": FORMAT, "name": self.name[:40], "mcu": self.mcu.name, "chip": self.chip}
+        device |= {"console": self.console, "pins": self.pins}
+        device |= {key: value for key, value in self.values.items() if keys.KEYS[key].device}
+        return device | sensors.for_device(self.inputs, self.mcu.adc_mv)
+
+    def plan(self) -> Plan:
+        """What the firmware will make of this board. Raises its `Refused`."""
+        return Plan(settings.complete(self.for_device(), {}), self.mcu.counter)
+
+    def runnable_plan(self) -> Plan:
+        try:
+            return self.plan()
+        except Refused as refused:
+            raise BoardFileError(f"{self.name}: {refused}; see `backlightctl check`") from refused

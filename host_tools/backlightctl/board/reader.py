@@ -1,0 +1,156 @@
+"""Reads a board file, and refuses what it cannot be sure of."""
+
+import difflib
+import json
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from backlight import chips, settings
+from backlight.errors import Refused
+
+from .. import resources
+from ..errors import BoardFileError, UsageError
+from . import keys, mcus, sensors, text, values
+from .model import FORMAT, Board
+
+T = TypeVar("T")
+
+
+def load(board: str | Path) -> Board:
+    """`board` is the name of a bundled board, or a path."""
+    path = _locate(str(board))
+    try:
+        return from_tables(text.read(path), path.stem)
+    except BoardFileError as error:
+        raise BoardFileError(f"{path.name}: {error}") from error
+
+
+def _locate(board: str) -> Path:
+    names = resources.board_names()
+    try:
+        if Path(board).is_file():
+            return Path(board)
+        if board.lower() in names:
+            return resources.BOARDS / f"{board.lower()}.toml"
+        if Path(board).exists() and not Path(board).is_dir():  # a pipe
+            return Path(board)
+    except (OSError, ValueError):
+        pass
+    raise UsageError(
+        f"{board[:200]!r} is neither a file nor a bundled board{_hint(board, names)}; "
+        "`backlightctl boards` lists them, and `backlightctl init` writes a new one"
+    )
+
+
+def from_tables(tables: dict[str, Any], name: str) -> Board:
+    top = _lower(tables, "")
+    _check_format(top)
+    for key in ("mcu", "chip"):
+        if key not in top:
+            raise BoardFileError(f"{key} is missing: add it at the top, before any [table]")
+    mcu = mcus.find(str(top["mcu"]))
+    if not mcu:
+        raise BoardFileError(f"mcu = {_shown(top['mcu'])}: use one of {', '.join(mcus.MCUS)}")
+    chip, package = _convert("chip", top["chip"], values.chip)
+    console = str(top.get("console", "open")).strip().lower()
+    if console not in ("open", "locked"):
+        raise BoardFileError(f'console = {_shown(top["console"])}: use "open" or "locked"')
+    for key in top:
+        if key not in (*keys.TOP, "pins", *keys.TABLES, *keys.INPUTS):
+            raise _unknown("", key, (*keys.TOP, "pins", *keys.TABLES, *keys.INPUTS))
+
+    flat: dict[str, Any] = {}
+    for table, known in keys.TABLES.items():
+        flat |= _table(top, table, known, chip)
+    for key in flat.keys() & settings.SETTINGS.keys() - {"strings"}:
+        try:
+            settings.check(key, flat[key])
+        except Refused as refused:
+            raise BoardFileError(f"{keys.path(key)} = {_shown(flat[key])}: {refused}") from refused
+    if flat.get("vin_min", 0) > flat.get("vin_max", 1e9):
+        raise BoardFileError("power.vin_min is above power.vin_max: swap them")
+    if flat.get("vf_tolerance", 0) >= flat.get("vf", 1e9):
+        raise BoardFileError("leds.vf_tolerance must be less than leds.vf: give it per LED")
+    inputs = {
+        table: sensors.complete(table, _table(top, table, known, chip))
+        for table, known in keys.INPUTS.items()
+        if table in top
+    }
+    return Board(name, mcu, chip, package, console, _pins(top, chip), flat, inputs)
+
+
+def _check_format(top: dict[str, Any]) -> None:
+    version = str(top.get("format", "")).strip()
+    if version.isdecimal() and len(version) < 9 and int(version) > FORMAT:
+        raise BoardFileError(
+            f"format = {version} is newer than the {FORMAT} that this backlightctl reads: upgrade it"
+        )
+    if version != str(FORMAT):
+        raise BoardFileError(f"format is missing or wrong: begin the file with format = {FORMAT}")
+
+
+def _pins(top: dict[str, Any], chip: str) -> dict[str, values.Wiring]:
+    known = chips.find(chip).PINS
+    pins = {}
+    for name, value in _lower(top.get("pins", {}), "pins").items():
+        if name not in known:
+            raise _unknown("pins", name, known, f"; the {chip} has {', '.join(known)}")
+        pins[name] = _convert(f"pins.{name}", value, values.wiring)
+    return pins
+
+
+def _table(
+    top: dict[str, Any], table: str, known: dict[str, keys.Key], chip: str
+) -> dict[str, Any]:
+    converted = {}
+    for name, value in _lower(top.get(table, {}), table).items():
+        if name not in known:
+            raise _unknown(table, name, known)
+        if known[name].chips and chip not in known[name].chips:
+            raise BoardFileError(f"{table}.{name} does not apply to the {chip}: remove it")
+        converted[name] = _convert(f"{table}.{name}", value, values.convert, known[name])
+    return converted
+
+
+def _convert(key: str, value: Any, convert: Callable[..., T], *more: Any) -> T:
+    try:
+        return convert(value, *more)
+    except ValueError as error:
+        raise BoardFileError(f"{key} = {_shown(value)} {error}") from error
+
+
+def _lower(table: Any, name: str) -> dict[str, Any]:
+    if not isinstance(table, dict):
+        raise BoardFileError(f"{name} must be a table: put its keys under a line [{name}]")
+    lowered: dict[str, Any] = {}
+    for key, value in table.items():
+        plain = key.strip().lower().replace("-", "_")
+        if plain in lowered:
+            raise BoardFileError(f"{name}.{plain} is given twice: keep one".lstrip("."))
+        lowered[plain] = value
+    return lowered
+
+
+def _unknown(table: str, key: str, known: Iterable[str], more: str = "") -> BoardFileError:
+    where = f"{table}.{key[:60]}".lstrip(".")
+    homes = [name for name, names in (keys.TABLES | keys.INPUTS).items() if key in names]
+    if key in keys.TOP:
+        return BoardFileError(f"{where} belongs at the top of the file, before any [table]")
+    if homes:
+        return BoardFileError(f"{where} belongs under [{homes[0]}]")
+    if key in ("r_ovp1", "r_ovp2", "rovp1", "rovp2"):
+        advice = "the datasheets number these both ways: use r_ovp_top and r_ovp_bottom"
+        return BoardFileError(f"{where} is ambiguous, as {advice}")
+    known = list(known)
+    advice = _hint(key, known) or more or f"; the keys here are {', '.join(known)}"
+    return BoardFileError(f"{where} is not a known key{advice}")
+
+
+def _hint(word: str, known: list[str]) -> str:
+    close = difflib.get_close_matches(word[:60].lower(), known, n=1)
+    return f" (did you mean {close[0]}?)" if close else ""
+
+
+def _shown(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, default=str)[:60]

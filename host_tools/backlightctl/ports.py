@@ -1,0 +1,127 @@
+"""Finding a board's serial port, and opening and closing it without resetting the board."""
+
+import contextlib
+import errno
+import os
+from typing import NamedTuple
+
+import serial
+
+from .errors import NoBoardError
+
+SILICON_LABS = 0x10C4
+# USB vendors of MicroPython's own ports, and of the serial bridges on ESP32 boards.
+VENDORS = {
+    0x2E8A: "Raspberry Pi",
+    0x303A: "Espressif",
+    0xF055: "MicroPython",
+    SILICON_LABS: "CP210x bridge",
+    0x1A86: "CH340 bridge",
+    0x0403: "FTDI bridge",
+}
+BAUD = 115200
+READ_STEP_S = 0.02
+
+
+class Found(NamedTuple):
+    device: str
+    description: str
+    usb_id: str
+    likely: bool  # its USB vendor is one that our boards have
+
+
+def scan() -> list[Found]:
+    from serial.tools import list_ports
+
+    return sorted(
+        Found(port.device, port.description, f"{port.vid:04x}:{port.pid:04x}", port.vid in VENDORS)
+        for port in list_ports.comports()
+        if port.vid is not None
+    )
+
+
+def choose(port: str | None) -> str:
+    """The port given, else BACKLIGHT_PORT, else the only board found."""
+    port = port or os.environ.get("BACKLIGHT_PORT")
+    if port:
+        return port
+    boards = [found.device for found in scan() if found.likely]
+    if not boards:
+        raise NoBoardError(
+            "no board found. Plug it in with a data cable, or name it with --port. A new Pico "
+            "has no port until `flash --micropython IMAGE`; without hardware, try `sim`"
+        )
+    if len(boards) > 1:
+        raise NoBoardError(
+            f"several boards found ({', '.join(boards)}): choose with --port or BACKLIGHT_PORT"
+        )
+    return boards[0]
+
+
+def open_port(name: str, timeout_s: float) -> serial.Serial:
+    try:
+        port: serial.Serial = serial.serial_for_url(
+            name,
+            BAUD,
+            timeout=READ_STEP_S,
+            write_timeout=timeout_s,
+            exclusive=True,
+            do_not_open=True,
+        )
+        # RTS asserted with DTR clear resets an ESP32. pyserial's defaults avoid that, except
+        # with the CP210x driver of Windows, which sets the two at different times.
+        staggered = os.name == "nt" and any(
+            found.device == name and found.usb_id.startswith(f"{SILICON_LABS:04x}")
+            for found in scan()
+        )
+        if staggered:
+            port.dtr = port.rts = False
+        port.open()
+        if staggered:
+            port.dtr = True
+            port.rts = True
+    except (OSError, ValueError) as error:
+        raise NoBoardError(_explain(name, error)) from error
+    if link := getattr(port, "_socket", None):
+        import socket
+
+        link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return port
+
+
+def read_waiting(port: serial.Serial) -> bytes:
+    """Wait briefly for one byte, then take all that has come with it."""
+    data = port.read(1)
+    while data and len(data) < 65536 and (count := port.in_waiting):
+        data += port.read(count)
+    return data
+
+
+def close_port(port: serial.Serial) -> None:
+    with contextlib.suppress(OSError, ValueError):  # a pty or an unplugged port has no such lines
+        port.rts = False  # before DTR, or an ESP32 resets
+        port.dtr = False
+    if port.is_open and (port.name or "").startswith("socket://"):
+        port._socket.close()  # type: ignore[attr-defined]
+        port.is_open = False  # pyserial's own close() would sleep 300 ms here
+    with contextlib.suppress(OSError):
+        port.close()
+
+
+def _explain(name: str, error: Exception) -> str:
+    number, text = getattr(error, "errno", None), str(error)
+    # Windows says "Access is denied" of a port that is in use.
+    if number in (errno.EBUSY, errno.EAGAIN) or "Access is denied" in text:
+        return f"{name} is busy: close the program that has it (Thonny, mpremote, a terminal)"
+    if number in (errno.EACCES, errno.EPERM):
+        return (
+            f"no permission to open {name}: install the rule that `backlightctl udev` prints, "
+            "or join the dialout group and log in again"
+        )
+    if number == errno.ENOENT or "FileNotFoundError" in text:
+        return f"{name} does not exist: plug the board in, and see `backlightctl ports`"
+    if "refused" in text:
+        return f"nothing is listening at {name}: start `backlightctl sim`, and use its URL"
+    return (
+        f"cannot open {name} ({text}): give a device from `backlightctl ports`, or a pyserial URL"
+    )

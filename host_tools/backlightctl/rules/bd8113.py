@@ -1,0 +1,154 @@
+"""BD8113. "Procedure n" is step n of its Procedure for external components selection."""
+
+from typing import Any, ClassVar
+
+from backlight.chips.bd8113 import BD8113 as Chip  # noqa: N811
+
+from ..units import AMP, HERTZ, SECOND, VOLT, WATT
+from .converter import (
+    PHASE_LEAD,
+    RIPPLE,
+    Converter,
+    heat_rules,
+    several_strings,
+    supply_rules,
+    sync_rules,
+)
+from .design import Rule, derived
+from .report import WARNING
+
+OPERATING = "Operating conditions"
+RATINGS = "Absolute maximum ratings"
+SERIES = "Number of LEDs in series connection"
+OSCILLATOR = "Oscillation frequency"
+
+
+class Bd8113(Converter):
+    CHIP = "BD8113"
+    DEFAULTS: ClassVar[dict[str, Any]] = Converter.DEFAULTS | {"theta_ja": 1 / 8.8e-3}
+    SECTIONS: ClassVar[dict[str, str]] = {
+        "strings": "Constant-current LED drivers",
+        "sync": OPERATING,
+        "vdac": "Output current setting",
+        "analog_scale": "Output current setting",
+        "pulse": "Electrical characteristics, PWM minimum pulse width",
+    }
+    RULES = (
+        *supply_rules(5, 30, OPERATING),
+        *heat_rules(-40, 105, RATINGS),
+        Rule("oscillator frequency", "fosc", *Chip.OSCILLATOR_HZ, OPERATING, "r_rt"),
+        Rule("RT resistor", "r_rt", 47e3, 523e3, OSCILLATOR),
+        *sync_rules(OPERATING),
+        Rule("PWM frequency", "frequency", *Chip.pwm_window, "Electrical characteristics"),
+        Rule("LED current", "i_led", None, 0.15, RATINGS, "r_iset"),
+        Rule("dissipation", "power", None, 1.1, RATINGS, "r_iset"),
+        Rule("highest OVP trip point", "ovp_trip_max", None, 36, RATINGS, "r_ovp_top"),
+        Rule("output voltage", "vout_max", None, 30.6, SERIES, "series", strict=True),
+        # The note prints 3.7 V for 4.5 V less 1.0 V; these are the limits of those two.
+        Rule(
+            "Vf spread between strings",
+            "vf_spread",
+            None,
+            4.2 - 1.1,
+            SERIES,
+            "vf_tolerance",
+            strict=True,
+            when=several_strings,
+        ),
+        Rule(
+            "over-current limit", "ocp_min", "coil_peak", None, "Procedure 2", "r_cs", strict=True
+        ),
+        Rule("coil", "inductor", 10e-6, 47e-6, "Procedure 1", severity=WARNING),
+        Rule("current slope", "slope", 0.05, 0.3, "Procedure 3", "inductor", WARNING, True),
+        RIPPLE,
+        Rule("input capacitor", "c_in", 10e-6, None, "Procedure 6", severity=WARNING),
+        Rule("input capacitor's ESR", "c_in_esr", None, 0.1, "Procedure 6", severity=WARNING),
+        PHASE_LEAD,
+        Rule(
+            "OVP pin at the highest output",
+            "ovp_pin_max",
+            1.2,
+            1.5,
+            "Procedure 8",
+            "r_ovp_top",
+            WARNING,
+        ),
+        Rule(
+            "OVP pin against open detection",
+            "ovp_pin_max",
+            None,
+            0.85 * Chip.OVP_PIN_V[0],
+            "LED Open Detection",
+            "r_ovp_top",
+            strict=True,
+        ),
+        Rule("soft-start capacitor", "c_ss", *Chip.SOFT_START_F, "Procedure 9"),
+    )
+
+    @derived()
+    def led_pin_v(self) -> Any:
+        return 0.9, 1.0  # Procedure 1 counts 1.0 V
+
+    @derived("LED current per string", AMP, "Output current setting")
+    def i_led(self) -> Any:
+        return 2.0 / self.r_iset * 3000  # the gain is graphed; this is its value at 50 mA
+
+    @derived("lowest SYNC", HERTZ, OPERATING)
+    def sync_low(self) -> Any:
+        return self.fosc
+
+    @derived("highest SYNC", HERTZ, OPERATING)
+    def sync_high(self) -> float:
+        return Chip.OSCILLATOR_HZ[1]
+
+    @derived()
+    def sync_safe_low(self) -> Any:
+        return self.fosc * 1.05
+
+    @derived()
+    def sync_safe_high(self) -> Any:
+        return self.sync_high
+
+    @derived("OVP trip point", VOLT, "Over-voltage protection circuit")
+    def ovp_trip(self) -> Any:
+        return Chip.OVP_PIN_V[1] * self.ovp_ratio
+
+    @derived("least voltage rating of D2, M2 and COUT", VOLT, "Procedure 4")
+    def ovp_trip_max(self) -> Any:
+        return Chip.OVP_PIN_V[2] * self.ovp_ratio
+
+    @derived("least voltage rating of D1 and M1", VOLT, "Procedure 4")
+    def input_rating(self) -> Any:
+        return self.vin_max
+
+    @derived("lowest over-current limit", AMP, "Procedure 2")
+    def ocp_min(self) -> Any:
+        return 0.54 / self.r_cs
+
+    @derived("highest over-current limit, the diodes' and FETs' least rating", AMP, "Procedure 4")
+    def ocp_max(self) -> Any:
+        return 0.66 / self.r_cs
+
+    @derived("least power rating of RCS", WATT, "Procedure 4")
+    def r_cs_power(self) -> Any:
+        return self.ocp_max**2 * self.r_cs
+
+    @derived(unit="V/us")
+    def slope(self) -> Any:
+        return self.vout_max * self.r_cs / self.inductor / 1e6
+
+    @derived("soft start", SECOND, "Procedure 9")
+    def soft_start(self) -> Any:
+        return Chip.soft_start_s(self.c_ss)
+
+    @derived("SCP, short and PWM-low latch delay", SECOND, "LED Short Detection")
+    def latch_delay(self) -> Any:
+        return Chip.LATCH_COUNT / self.fosc
+
+    @derived()
+    def power_quiescent(self) -> Any:
+        return 0.014 * self.vin_max
+
+    @derived()
+    def power_gates(self) -> Any:
+        return 2 * self.c_iss * 5 * self.f_switch * self.vin_max  # the note's example drops the 2

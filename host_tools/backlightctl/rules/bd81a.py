@@ -1,0 +1,279 @@
+"""BD81A76 and BD81A44. "Selection n" is step n of Selection of Components Externally Connected."""
+
+from typing import Any, ClassVar
+
+from backlight.chips.bd81a import Bd81a as Chip
+
+from ..units import AMP, HENRY, HERTZ, PERCENT, SECOND, VOLT, WATT
+from .converter import (
+    PHASE_LEAD,
+    RIPPLE,
+    Converter,
+    boosting,
+    heat_rules,
+    several_strings,
+    supply_rules,
+    sync_rules,
+)
+from .design import Rule, derived
+from .report import WARNING
+
+OPERATING = "Recommended Operating Conditions"
+CONSTANTS = "Operating Conditions (External Constant Range)"
+RATINGS = "Absolute Maximum Ratings"
+PROTECTION = "Protection Feature"
+
+
+class Bd81a(Converter):
+    SECTIONS: ClassVar[dict[str, str]] = {
+        "strings": "Table 1, LED Control Logic",
+        "short_detection": "Protection Feature (7)",
+        "sync": OPERATING,
+        "pulse": "Electrical Characteristics, PWM Minimum Pulse Width",
+        "overdriven": RATINGS,
+    }
+    RULES: ClassVar[tuple[Rule, ...]] = (
+        *supply_rules(4.5, 35, OPERATING),
+        *heat_rules(-40, 125, OPERATING),
+        Rule("oscillator frequency", "fosc", *Chip.OSCILLATOR_HZ, OPERATING, "r_rt"),
+        *sync_rules(OPERATING),
+        Rule("PWM frequency", "frequency", *Chip.pwm_window, "Electrical Characteristics"),
+        Rule("RT resistor", "r_rt", 3.6e3, 41e3, CONSTANTS),
+        Rule("ISET resistor", "r_iset", 41e3, 250e3, CONSTANTS),
+        Rule("soft-start capacitor", "c_ss", *Chip.SOFT_START_F, CONSTANTS),
+        Rule("VREG capacitor", "c_vreg", 1e-6, 4.7e-6, CONSTANTS),
+        Rule("LED current", "i_led", None, 0.12, RATINGS, "r_iset"),
+        Rule(
+            "LED current for a 1 us pulse",
+            "i_led",
+            0.02,
+            0.1,
+            "Electrical Characteristics, PWM Minimum Pulse Width",
+            "r_iset",
+            WARNING,
+        ),
+        Rule("highest OVP trip point", "ovp_trip_max", None, 40, RATINGS, "r_ovp_top"),
+        Rule(
+            "Vf spread between strings",
+            "vf_spread",
+            None,
+            4.2 - 1.1,
+            "Number of LED in Series Connection",
+            "vf_tolerance",
+            strict=True,
+            when=lambda d: several_strings(d) and d.values.get("short_detection", True),
+        ),
+        Rule("boost input", "vin_max", None, "vout_min", "Selection 1", strict=True, when=boosting),
+        Rule(
+            "buck input",
+            "vin_min",
+            "vout_max",
+            None,
+            "Selection 1",
+            strict=True,
+            when=lambda d: d.topology == "buck",
+        ),
+        Rule(
+            "over-current limit", "ocp_min", "coil_peak", None, "Selection 2", "r_cs", strict=True
+        ),
+        Rule("current slope", "slope", 0.05, "slope_max", "Selection 3", "inductor", WARNING, True),
+        Rule(
+            "coil for a supply of 5 V or less",
+            "inductor",
+            None,
+            "inductor_max",
+            "Selection 3",
+            strict=True,
+            when=lambda d: d.vin_min <= 5,
+        ),
+        Rule("output capacitor", "c_out", None, 500e-6, "Selection 5"),
+        RIPPLE,
+        Rule("input capacitor", "c_in", 10e-6, None, "Selection 6", severity=WARNING),
+        Rule(
+            "BOOT capacitor",
+            "c_boot",
+            0.1e-6,
+            0.1e-6,
+            "Selection 7",
+            severity=WARNING,
+            when=lambda d: not boosting(d),
+        ),
+        PHASE_LEAD,
+        Rule(
+            "OVP pin at the highest output",
+            "ovp_pin_max",
+            None,
+            Chip.OVP_PIN_V[0],
+            "Selection 9",
+            "r_ovp_top",
+            strict=True,
+        ),
+        Rule(
+            "OVP pin at the lowest output",
+            "ovp_pin_min",
+            0.57,
+            None,
+            f"{PROTECTION} (5)",
+            "r_ovp_top",
+            strict=True,
+        ),
+        Rule(
+            "least starting duty",
+            "start_duty",
+            None,
+            100,
+            "EN Restart Check (BD81A44)",
+            "c_pc",
+            strict=True,
+            when=boosting,
+        ),
+        Rule(
+            "longest gap in PWM", "period", None, "pwm_low_least", f"{PROTECTION} (8)", "frequency"
+        ),
+        Rule(
+            "LED pin capacitor with short pulses",
+            "c_led",
+            None,
+            0,
+            "PCB Application Circuit Diagram",
+            severity=WARNING,
+        ),
+    )
+
+    @derived()
+    def led_pin_v(self) -> Any:
+        return 0.9, 1.1
+
+    @derived("LED current per string", AMP, "Output Current Setting")
+    def i_led(self) -> Any:
+        return 5000 / self.r_iset
+
+    @derived("lowest SYNC", HERTZ, OPERATING)
+    def sync_low(self) -> Any:
+        return max(Chip.OSCILLATOR_HZ[0], Chip.SYNC_RATIO[0] * self.fosc)
+
+    @derived("highest SYNC", HERTZ, OPERATING)
+    def sync_high(self) -> Any:
+        return min(Chip.OSCILLATOR_HZ[1], Chip.SYNC_RATIO[1] * self.fosc)
+
+    @derived()
+    def sync_safe_low(self) -> Any:
+        return Chip.SYNC_RATIO[0] * self.fosc * 1.05
+
+    @derived()
+    def sync_safe_high(self) -> Any:
+        return Chip.SYNC_RATIO[1] * self.fosc * 0.95
+
+    @derived("OVP trip point", VOLT, "Over Voltage Protection")
+    def ovp_trip(self) -> Any:
+        return Chip.OVP_PIN_V[1] * self.ovp_ratio
+
+    @derived("least voltage rating of D2, M2 and COUT", VOLT, "Selection 4")
+    def ovp_trip_max(self) -> Any:
+        return Chip.OVP_PIN_V[2] * self.ovp_ratio
+
+    @derived("least voltage rating of D1 and M1", VOLT, "Selection 4")
+    def input_rating(self) -> Any:
+        return None if boosting(self) else self.vin_max
+
+    @derived("least top resistor of the OVP divider", "Ω", "Selection 9")
+    def r_ovp_top_least(self) -> Any:
+        return self.r_ovp_bottom * (self.vout_max / Chip.OVP_PIN_V[0] - 1)
+
+    @derived("lowest over-current limit", AMP, "Selection 2")
+    def ocp_min(self) -> Any:
+        return 0.18 / self.r_cs
+
+    @derived("highest over-current limit, the diodes' and FETs' least rating", AMP, "Selection 4")
+    def ocp_max(self) -> Any:
+        return 0.22 / self.r_cs
+
+    @derived("least power rating of RCS", WATT, "Selection 4")
+    def r_cs_power(self) -> Any:
+        return self.ocp_max**2 * self.r_cs
+
+    @derived(unit="V/us")
+    def slope(self) -> Any:
+        return self.vout_max * self.r_cs / self.inductor / 1e6
+
+    @derived()
+    def slope_max(self) -> Any:
+        return 0.63 * self.f_switch / 1e6
+
+    @derived(unit=HENRY)
+    def inductor_max(self) -> Any:
+        load = self.vout_max * self.i_led * self.strings * self.f_switch
+        return 12 * self.vin_min**2 * self.efficiency / 100 / load
+
+    @derived("output ripple", VOLT, "Selection 5")
+    def ripple(self) -> Any:
+        stored = self.f_switch * self.c_out * self.efficiency / 100
+        return 20 * self.i_led * self.strings / stored + self.coil_swing * self.c_out_esr
+
+    @derived("soft start", SECOND, "Selection 10")
+    def soft_start(self) -> Any:
+        return Chip.soft_start_s(self.c_ss)
+
+    @derived("discharge from the working voltage", SECOND, f"{PROTECTION} (9)")
+    def discharge(self) -> Any:
+        if boosting(self):
+            return None
+        return Chip.discharge_s(
+            self.vout_max, self.c_out, self.values.get("i_discharge", Chip.DISCHARGE_A)
+        )
+
+    @derived("SCP, short and PWM-low latch delay", SECOND, PROTECTION)
+    def latch_delay(self) -> Any:
+        return Chip.LATCH_COUNT / self.fosc
+
+    @derived(unit=SECOND)
+    def period(self) -> Any:
+        return 1 / self.frequency
+
+    @derived()
+    def pwm_low_least(self) -> Any:
+        return self.latch_delay / 1.1  # the oscillator is within 10 % at its fastest
+
+    @derived()
+    def restart_check(self) -> Any:
+        return Chip.restart_check_s(
+            self.series, self.vin_min, self.fosc, self.r_rt, self.c_pc, self.c_ss
+        )
+
+    @derived("least starting duty", PERCENT, "EN Restart Check (BD81A44)")
+    def start_duty(self) -> Any:
+        return self.restart_check[0] / self.restart_check[1] if boosting(self) else None
+
+    @derived()
+    def power_quiescent(self) -> Any:
+        return 0.01 * self.vin_max
+
+    @derived()
+    def power_gates(self) -> Any:
+        return (2 if self.topology == "buck-boost" else 1) * self.c_iss * 5 * 5 * self.f_switch
+
+
+def _spreading(design: Bd81a) -> bool:
+    return "c_sscg" in design.values  # without it, SSCG is tied to ground
+
+
+class Bd81a76(Bd81a):
+    CHIP = "BD81A76"
+    DEFAULTS: ClassVar[dict[str, Any]] = Converter.DEFAULTS | {"theta_ja": 24.45}
+    RULES = (
+        *Bd81a.RULES,
+        Rule("spread-spectrum capacitor", "c_sscg", 4.7e-9, 47e-9, CONSTANTS, when=_spreading),
+        Rule("spread rate", "spread_rate", 400, 30e3, "Spread Spectrum", "c_sscg", when=_spreading),
+    )
+
+    @derived("spread-spectrum rate", HERTZ, "Spread Spectrum Function")
+    def spread_rate(self) -> Any:
+        return 3 / (4 * self.c_sscg * self.r_rt)
+
+
+class Bd81a44(Bd81a):
+    CHIP = "BD81A44"
+
+    @derived()
+    def theta_ja(self) -> float:
+        return 25.1 if self.package == "EFV" else 31.5

@@ -1,0 +1,211 @@
+"""BD82A26. Bare numbers are sections of its Functional Descriptions."""
+
+from typing import Any, ClassVar
+
+from backlight.chips.bd82a26 import BD82A26 as Chip  # noqa: N811
+from backlight.tables import look_up
+
+from ..units import AMP, HERTZ, PERCENT, PLAIN, SECOND, VOLT, WATT
+from .converter import RIPPLE, Converter, heat_rules, several_strings, supply_rules, sync_rules
+from .design import Design, Rule, derived
+from .report import WARNING
+
+OPERATING = "Recommended Operating Conditions"
+CONSTANTS = "Operating Conditions (External Constant Range)"
+_LED_PIN_V = ((18e3, 0.83), (20.8e3, 0.72), (25e3, 0.6), (31.2e3, 0.5))  # 2.1
+
+
+def _has_unused(design: Design) -> bool:
+    return bool(design.strings < 6 and not design.values.get("bundled"))
+
+
+class Bd82a26(Converter):
+    CHIP = "BD82A26"
+    DEFAULTS: ClassVar[dict[str, Any]] = Converter.DEFAULTS | {"theta_ja": 30.7, "v_sht": 0}
+    SECTIONS: ClassVar[dict[str, str]] = {
+        "phase_delay": "1.3 and 1.6",
+        "sync": "2.10",
+        "dimsel": "1.2.2",
+        "pulse": "1.2.1",
+    }
+    RULES = (
+        *supply_rules(3, 48, OPERATING),
+        Rule("supply for a start", "vin_min", 5, None, f"{OPERATING}, note 1", severity=WARNING),
+        *heat_rules(-40, 125, OPERATING),
+        Rule("oscillator frequency", "fosc", *Chip.OSCILLATOR_HZ, OPERATING, "r_rt"),
+        *sync_rules(OPERATING),
+        Rule("PWM frequency", "frequency", 100, "frequency_max", f"{OPERATING} and 1.3"),
+        Rule("LED current", "i_led", 0.05, 0.15, OPERATING, "r_iset"),
+        Rule("ISET resistor", "r_iset", 18e3, 50e3, CONSTANTS),
+        Rule("RT resistor", "r_rt", 4e3, 45e3, CONSTANTS),
+        Rule("REG25 capacitor", "c_reg25", 0.1e-6, 0.47e-6, CONSTANTS),
+        Rule("REG50 capacitor", "c_vreg", 1e-6, 4.7e-6, CONSTANTS),
+        Rule("VCC capacitor", "c_vcc", 1e-6, None, CONSTANTS),
+        Rule("input capacitance with VCC's", "c_in_total", 10e-6, None, CONSTANTS, "c_in"),
+        Rule("output capacitor", "c_out", 20e-6, 100e-6, CONSTANTS),
+        Rule("charge pump capacitor", "c_cp1", 4.7e-6, 20e-6, CONSTANTS),
+        Rule("flying capacitor", "c_cp2", 1e-6, 4.7e-6, CONSTANTS),
+        Rule("OVP bottom resistor", "r_ovp_bottom", 10e3, 20e3, CONSTANTS),
+        Rule("OVP top resistor", "r_ovp_top", 300e3, 800e3, CONSTANTS),
+        Rule("unused pin's pull-down", "r_unused_bottom", 10e3, 30e3, CONSTANTS, when=_has_unused),
+        Rule("unused pin's pull-up", "r_unused_top", 40e3, 180e3, CONSTANTS, when=_has_unused),
+        Rule(
+            "unused pin's ratio", "unused_ratio", 4, 6, CONSTANTS, "r_unused_top", when=_has_unused
+        ),
+        Rule("LED pin capacitor", "c_led", None, 470e-12, "1.4", when=_has_unused),
+        Rule("boost input", "vin_max", None, "vout_min", "2.2", strict=True),
+        Rule(
+            "Vf spread between strings",
+            "vf_spread",
+            None,
+            "spread_max",
+            "2.3",
+            "vf_tolerance",
+            strict=True,
+            when=several_strings,
+        ),
+        Rule(
+            "OVP pin at the highest output",
+            "ovp_pin_max",
+            None,
+            0.95,
+            "2.4",
+            "r_ovp_top",
+            strict=True,
+        ),
+        Rule("OVP pin in normal work", "ovp_pin", 0.6, 0.8, "2.4", "r_ovp_top", WARNING),
+        Rule(
+            "OVP pin at the lowest output",
+            "ovp_pin_min",
+            0.4,
+            None,
+            "Description of Blocks 18.9",
+            "r_ovp_top",
+            strict=True,
+        ),
+        Rule(
+            "OVP pin during self-diagnosis",
+            "ovp_pin_idle",
+            0.2,
+            None,
+            "Description of Blocks 18.12",
+            "r_ovp_top",
+            WARNING,
+            True,
+        ),
+        Rule("highest OVP trip point", "ovp_trip_max", None, 45, "2.4", "r_ovp_top", strict=True),
+        Rule("over-current limit", "ocp_min", "coil_peak", None, "2.6", "r_cs", strict=True),
+        Rule("coil stability figure", "stability", None, 5.16e9, "2.7", "inductor", WARNING),
+        Rule(
+            "input current limit", "input_ocp_min", "ocp_max", None, "2.8", "r_cs_high", strict=True
+        ),
+        Rule("switching duty", "switch_duty", None, "switch_duty_max", "2.13", "vin_min"),
+        RIPPLE,
+    )
+
+    @derived()
+    def led_pin_v(self) -> Any:
+        typical = look_up(_LED_PIN_V, self.r_iset, False)
+        margin = look_up(((0.5, 0.1), (0.83, 0.15)), typical, False)  # Electrical Characteristics
+        return typical - margin, typical + margin
+
+    @derived("LED current per string", AMP, "1.1")
+    def i_led(self) -> Any:
+        return 2500 / self.r_iset
+
+    @derived()
+    def frequency_max(self) -> float:
+        return Chip.DELAYED_HZ if self.values.get("phase_delay") else Chip.pwm_window[1]
+
+    @derived("lowest SYNC", HERTZ, OPERATING)
+    def sync_low(self) -> Any:
+        return max(Chip.OSCILLATOR_HZ[0], Chip.SYNC_RATIO[0] * self.fosc)
+
+    @derived("highest SYNC", HERTZ, OPERATING)
+    def sync_high(self) -> Any:
+        return min(Chip.OSCILLATOR_HZ[1], Chip.SYNC_RATIO[1] * self.fosc)
+
+    @derived()
+    def sync_safe_low(self) -> Any:
+        return Chip.SYNC_RATIO[0] * self.fosc * 1.1
+
+    @derived()
+    def sync_safe_high(self) -> Any:
+        return Chip.SYNC_RATIO[1] * self.fosc * 0.9
+
+    @derived("spread-spectrum rate", HERTZ, "2.10")
+    def spread_rate(self) -> Any:
+        return self.fosc / 128 if self.sync == "spread" else None
+
+    @derived(unit="F")
+    def c_in_total(self) -> Any:
+        return self.c_in + self.values.get("c_vcc", 0)
+
+    @derived(unit=PLAIN)
+    def unused_ratio(self) -> Any:
+        return self.r_unused_top / self.r_unused_bottom
+
+    @derived()
+    def spread_max(self) -> Any:
+        return max(4.2, 9 * self.v_sht) - self.led_pin_v[1]
+
+    @derived(unit=VOLT)
+    def ovp_pin(self) -> Any:
+        return (self.ovp_pin_min + self.ovp_pin_max) / 2
+
+    @derived(unit=VOLT)
+    def ovp_pin_idle(self) -> Any:
+        """Before any boost, the output stands at the input."""
+        return self.vin_min / self.ovp_ratio
+
+    @derived("OVP trip point", VOLT, "2.4")
+    def ovp_trip(self) -> Any:
+        return Chip.OVP_PIN_V[1] * self.ovp_ratio
+
+    @derived("least voltage rating of D1, M2 and COUT", VOLT, "2.4")
+    def ovp_trip_max(self) -> Any:
+        return Chip.OVP_PIN_V[2] * self.ovp_ratio
+
+    @derived("lowest over-current limit", AMP, "2.6")
+    def ocp_min(self) -> Any:
+        return 0.27 / self.r_cs
+
+    @derived("highest over-current limit, the diode's and FET's least rating", AMP, "2.8")
+    def ocp_max(self) -> Any:
+        return 0.33 / self.r_cs
+
+    @derived("lowest input current limit", AMP, "2.8")
+    def input_ocp_min(self) -> Any:
+        return 0.17 / self.r_cs_high
+
+    @derived("least power rating of RCSL", WATT, "2.6")
+    def r_cs_power(self) -> Any:
+        return self.ocp_max**2 * self.r_cs
+
+    @derived(unit=PLAIN)
+    def stability(self) -> Any:
+        return self.r_rt * self.r_cs * (self.vout_max - self.vin_min) / self.inductor
+
+    @derived(unit=PERCENT)
+    def switch_duty_max(self) -> Any:
+        return 100 * (1 - 130e-9 * self.f_switch)  # Electrical Characteristics, Switching OFF Time
+
+    @derived("self-diagnosis, before the soft start", SECOND, "3")
+    def soft_start(self) -> float:
+        return Chip.TIMER_S[1]
+
+    @derived("discharge from the working voltage", SECOND, "2.12")
+    def discharge(self) -> Any:
+        return Chip.discharge_s(self.vout_max, self.c_out)
+
+    @derived("SCP, short and PWM-low latch delay", SECOND, "Electrical Characteristics")
+    def latch_delay(self) -> float:
+        return Chip.TIMER_S[1]
+
+    @derived()
+    def power_quiescent(self) -> Any:
+        return 0.02 * self.vin_max
+
+    @derived()
+    def power_gates(self) -> Any:
+        return self.c_iss * 5 * 5 * self.f_switch

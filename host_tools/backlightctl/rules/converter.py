@@ -1,0 +1,159 @@
+"""The arithmetic that every chip's converter shares."""
+
+import math
+from typing import Any, ClassVar
+
+from backlight import chips
+
+from ..units import AMP, CELSIUS, HERTZ, VOLT, WATT
+from .design import Design, Rule, derived
+from .report import WARNING
+
+SELECTION = "Selection of components"
+
+
+class Converter(Design):
+    """A subclass gives `i_led`, `fosc`, `led_pin_v` (least, greatest) and `power_quiescent`."""
+
+    DEFAULTS: ClassVar[dict[str, Any]] = {"efficiency": 80, "c_out_esr": 0}
+
+    @derived("LED current per string", AMP, "LED current setting")
+    def i_led(self) -> float:
+        raise NotImplementedError
+
+    @derived("oscillator", HERTZ, "Oscillation frequency")
+    def fosc(self) -> float:
+        return float(chips.find(self.CHIP).oscillator_hz(self.r_rt))  # type: ignore[attr-defined]
+
+    @derived()
+    def f_switch(self) -> Any:
+        return self.fosc if isinstance(self.sync, str) else self.sync
+
+    @derived(unit=VOLT)
+    def vout_min(self) -> Any:
+        return (self.vf - self.vf_tolerance) * self.series + self.led_pin_v[0]
+
+    @derived("worst-case output voltage", VOLT, SELECTION)
+    def vout_max(self) -> Any:
+        return (self.vf + self.vf_tolerance) * self.series + self.led_pin_v[1]
+
+    @derived(unit=VOLT)
+    def vf_spread(self) -> Any:
+        """Between a string of the highest Vf and one of the lowest."""
+        return 2 * self.vf_tolerance * self.series
+
+    @derived()
+    def i_out(self) -> Any:
+        return self.i_led * 1.05 * self.strings
+
+    @derived(unit="%")
+    def switch_duty(self) -> Any:
+        vin, vout = self.vin_min, self.vout_max
+        if self.topology == "buck":
+            return 100 * min(1, vout / vin)
+        return 100 * (max(0, 1 - vin / vout) if self.topology == "boost" else vout / (vin + vout))
+
+    @derived()
+    def coil_mean(self) -> Any:
+        vin, vout = self.vin_min, self.vout_max
+        gain = {"boost": vout / vin, "buck": 1}.get(self.topology, (vin + vout) / vin)
+        return gain * self.i_out / (self.efficiency / 100)
+
+    @derived()
+    def coil_swing(self) -> Any:
+        across = self.vin_min - (self.vout_max if self.topology == "buck" else 0)
+        return max(0, across) * self.switch_duty / 100 / (self.inductor * self.f_switch)
+
+    @derived("peak coil current, the coil's least rating", AMP, SELECTION)
+    def coil_peak(self) -> Any:
+        return self.coil_mean + self.coil_swing / 2
+
+    @derived("output ripple", VOLT, SELECTION)
+    def ripple(self) -> Any:
+        charge = self.i_out * self.switch_duty / 100 / self.f_switch
+        return charge / self.c_out + max(0, self.coil_mean - self.coil_swing / 2) * self.c_out_esr
+
+    @derived()
+    def string_tolerance(self) -> Any:
+        return self.vf_tolerance * self.series
+
+    @derived("dissipation without gate drive", WATT, "Power dissipation")
+    def power_static(self) -> Any:
+        drop = self.led_pin_v[1] * self.strings + self.string_tolerance * (self.strings - 1)
+        return self.power_quiescent + drop * self.i_led
+
+    @derived("dissipation", WATT, "Power dissipation")
+    def power(self) -> Any:
+        return self.power_static + self.power_gates
+
+    @derived("junction temperature", CELSIUS, "Power dissipation")
+    def junction(self) -> Any:
+        return self.ambient_max + self.power * self.theta_ja
+
+    @derived(unit=HERTZ)
+    def f_zero(self) -> Any:
+        return 1 / (2 * math.pi * self.r_pc * self.c_pc)
+
+    @derived()
+    def ovp_ratio(self) -> Any:
+        return (self.r_ovp_top + self.r_ovp_bottom) / self.r_ovp_bottom
+
+    @derived(unit=VOLT)
+    def ovp_pin_max(self) -> Any:
+        return self.vout_max / self.ovp_ratio
+
+    @derived(unit=VOLT)
+    def ovp_pin_min(self) -> Any:
+        return self.vout_min / self.ovp_ratio
+
+
+def clocked(design: Design) -> bool:
+    return not isinstance(design.sync, str)
+
+
+def boosting(design: Design) -> bool:
+    return bool(design.topology == "boost")
+
+
+def several_strings(design: Design) -> bool:
+    return bool(design.strings > 1)
+
+
+def supply_rules(least_v: float, most_v: float, section: str) -> tuple[Rule, ...]:
+    return (
+        Rule("lowest supply", "vin_min", least_v, None, section),
+        Rule("highest supply", "vin_max", None, most_v, section),
+    )
+
+
+def sync_rules(section: str) -> tuple[Rule, ...]:
+    return (
+        Rule("SYNC frequency", "sync", "sync_low", "sync_high", section, when=clocked),
+        Rule(
+            "SYNC frequency over the oscillator's tolerance",
+            "sync",
+            "sync_safe_low",
+            "sync_safe_high",
+            section,
+            severity=WARNING,
+            when=lambda design: (
+                clocked(design) and design.sync_low <= design.sync <= design.sync_high
+            ),
+        ),
+    )
+
+
+def heat_rules(coldest_c: float, hottest_c: float, section: str) -> tuple[Rule, ...]:
+    return (
+        Rule("lowest ambient temperature", "ambient_min", coldest_c, None, section),
+        Rule("highest ambient temperature", "ambient_max", None, hottest_c, section),
+        Rule(
+            "junction temperature", "junction", None, 150, "Absolute maximum ratings", "ambient_max"
+        ),
+    )
+
+
+RIPPLE = Rule("output ripple", "ripple", None, "ripple_max", SELECTION, "c_out")
+PHASE_LEAD = Rule(
+    "phase-lead frequency", "f_zero", 1e3, 10e3, "Phase compensation", "r_pc", WARNING
+)

@@ -1,0 +1,210 @@
+"""How a datasheet's arithmetic and rules are written down, and how they are judged."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from backlight import chips
+
+from .. import units
+from ..board import keys
+from .report import ERROR, Figure, Finding, Report, Skipped
+
+_E24 = (
+    10,
+    11,
+    12,
+    13,
+    15,
+    16,
+    18,
+    20,
+    22,
+    24,
+    27,
+    30,
+    33,
+    36,
+    39,
+    43,
+    47,
+    51,
+    56,
+    62,
+    68,
+    75,
+    82,
+    91,
+)
+Limit = float | str | None  # a number, or the name of a figure
+
+
+class MissingError(Exception):
+    """The board file lacks the key that is this error's argument."""
+
+
+class Derived:
+    """A figure of a design. One with a label is listed; a value of the same name replaces it."""
+
+    def __init__(self, compute: Callable[[Any], float | None], label: str, unit: str, section: str):
+        self.compute, self.label, self.unit, self.section = compute, label, unit, section
+
+    def __get__(self, design: "Design", _owner: type) -> float:
+        name = self.compute.__name__
+        return design.values[name] if name in design.values else self.compute(design)  # type: ignore[no-any-return]
+
+
+def derived(label: str = "", unit: str = "", section: str = "") -> Callable[[Any], Derived]:
+    """The function returns None where the figure does not apply."""
+    return lambda compute: Derived(compute, label, unit, section)
+
+
+@dataclass(frozen=True)
+class Rule:
+    """`of` must lie from `low` to `high`; if it does not, `key` is the part to change."""
+
+    name: str
+    of: str
+    low: Limit
+    high: Limit
+    section: str
+    key: str = ""  # `of` itself by default
+    severity: str = ERROR
+    strict: bool = False  # the limits themselves fail
+    when: Callable[[Any], object] = lambda _design: True
+
+
+class Design:
+    """A board's values by name, with a chip's figures and rules on top."""
+
+    CHIP: ClassVar[str]
+    RULES: ClassVar[tuple[Rule, ...]]
+    DEFAULTS: ClassVar[dict[str, Any]] = {}
+    SECTIONS: ClassVar[dict[str, str]] = {}  # where the datasheet treats each strap or setting
+
+    def __init__(self, values: dict[str, Any], package: str = "") -> None:
+        chip = chips.find(self.CHIP)
+        implied = {"strings": chip.STRINGS[0], "sync": "internal", "frequency": 200}
+        if len(chip.TOPOLOGIES) == 1:
+            implied["topology"] = chip.TOPOLOGIES[0]
+        self.values = implied | self.DEFAULTS | values
+        self.package = package
+
+    def __getattr__(self, key: str) -> Any:
+        if key not in self.values:
+            raise MissingError(key)
+        return self.values[key]
+
+    def judge(self, report: Report) -> None:
+        for name, figure in self._figures().items():
+            if figure.label:
+                value, needs = None, None
+                try:
+                    value = getattr(self, name)
+                except MissingError as missing:
+                    needs = keys.path(str(missing))
+                if value is not None or needs:
+                    section = f"{self.CHIP} {figure.section}"
+                    report.derived.append(
+                        Figure(name, figure.label, value, figure.unit, section, needs)
+                    )
+        for rule in self.RULES:
+            section = f"{self.CHIP} {rule.section}"
+            try:
+                if not rule.when(self):
+                    continue
+                if self._holds(rule):
+                    report.passed.append(rule.name)
+                else:
+                    report.findings.append(self._finding(rule, section))
+            except MissingError as missing:
+                report.not_checked.append(Skipped(rule.name, keys.path(str(missing)), section))
+
+    def _figures(self) -> dict[str, Derived]:
+        members = {name: m for cls in type(self).__mro__[::-1] for name, m in vars(cls).items()}
+        return {name: member for name, member in members.items() if isinstance(member, Derived)}
+
+    def _limits(self, rule: Rule) -> tuple[float | None, float | None]:
+        low, high = (getattr(self, x) if isinstance(x, str) else x for x in (rule.low, rule.high))
+        return low, high
+
+    def _holds(self, rule: Rule) -> bool:
+        value, (low, high) = getattr(self, rule.of), self._limits(rule)
+        for limit, sign in ((low, 1), (high, -1)):
+            if limit is not None:
+                on_it = math.isclose(value, limit, rel_tol=1e-6)
+                if rule.strict if on_it else (value - limit) * sign < 0:
+                    return False
+        return True
+
+    def _failing(self) -> set[str]:
+        failing = set()
+        for rule in self.RULES:
+            try:
+                if rule.when(self) and not self._holds(rule):
+                    failing.add(rule.name)
+            except MissingError:
+                pass
+        return failing
+
+    def _finding(self, rule: Rule, section: str) -> Finding:
+        key = rule.key or rule.of
+        figure = self._figures().get(rule.of)
+        unit = figure.unit if figure else _unit(rule.of)
+        low, high = (None if x is None else units.show(x, unit, 4) for x in self._limits(rule))
+        above, below = ("above", "below") if rule.strict else ("at least", "at most")
+        limit = f"{above} {low}" if low else f"{below} {high}"
+        if low and high:
+            limit = f"between {low} and {high}" if rule.strict else f"{low} to {high}"
+        measured = (
+            f"is {units.show(getattr(self, rule.of), unit, 4)} and " if key != rule.of else ""
+        )
+        verb = "must" if rule.severity == ERROR else "should"
+        return Finding(
+            rule.severity,
+            rule.name,
+            keys.path(key),
+            units.show(getattr(self, key), _unit(key), 4),
+            f"{measured}{verb} be {limit}",
+            section,
+            self._suggest(rule, key),
+        )
+
+    def _suggest(self, rule: Rule, key: str) -> str:
+        """The nearest standard value that passes, and if it can be, breaks no other rule."""
+        others = [name for name in self.values if name in keys.KEYS and name != key]
+        failing = self._failing() - {rule.name}
+        for name in (key, *others):
+            best = None
+            for value in self._candidates(name):
+                design = type(self)(self.values | {name: value}, self.package)
+                if rule.when(design) and design._holds(rule):
+                    best = value if best is None else best
+                    if design._failing() <= failing:
+                        best = value
+                        break
+            if best is not None:
+                return f"{name} = {units.show(best, _unit(name))}"
+        return "no one value does; mend the other findings first"
+
+    def _candidates(self, key: str) -> Iterator[float]:
+        now, kind = self.values[key], keys.KEYS[key].kind
+        if isinstance(now, bool) or not isinstance(now, int | float):
+            return
+        if key == "strings":
+            yield from sorted(chips.find(self.CHIP).STRINGS, key=lambda value: abs(value - now))
+        elif kind in (keys.WHOLE, units.CELSIUS):
+            span = range(1, 41) if kind == keys.WHOLE else range(-40, 151, 5)
+            yield from sorted(span, key=lambda value: abs(value - now))
+        else:
+            standard = [float(f"{step}e{power}") for power in range(-13, 7) for step in _E24]
+            standard = [value for value in standard if kind != units.PERCENT or value <= 100]
+            yield from sorted(standard, key=lambda value: abs(math.log(value / (now or 1e-3))))
+            if keys.KEYS[key].zero:
+                yield 0
+
+
+def _unit(key: str) -> str:
+    kind = keys.KEYS[key].kind
+    return units.PLAIN if kind == keys.WHOLE else str(kind)

@@ -1,0 +1,151 @@
+"""What the firmware makes of a board: whether it would run, and what it would reach."""
+
+import json
+from typing import Any
+
+from backlight import chips
+from backlight.errors import Refused
+from backlight.plan import Plan
+
+from .. import units
+from ..board import Board, keys
+from .design import Design
+from .report import ERROR, WARNING, Figure, Finding, Report, Skipped
+
+RULE = "the firmware accepts the file"
+_EXAMPLES = {
+    "r_rt": "27k",
+    "c_out": "40uF",
+    "c_ss": "0.1uF",
+    "c_pc": "10nF",
+    "vin_min": "9V",
+    "series": 8,
+    "discharge_time": "20ms",
+    "table": [[1, 0.1], [100, 100]],
+}
+
+
+def judge(board: Board, design: Design, report: Report) -> None:
+    try:
+        plan = board.plan()
+    except Refused as refused:
+        _refusal(board, design, refused, report)
+        report.not_checked.append(Skipped("pulses and straps", "a file that runs", "the firmware"))
+        return
+    report.passed.append(RULE)
+    _figures(board, plan, report)
+    _judge_pulse(board, design, plan, report)
+    _judge_straps(board, design, plan, report)
+
+
+def _refusal(board: Board, design: Design, refused: Refused, report: Report) -> None:
+    is_pin = refused.key in chips.find(board.chip).PINS and refused.key not in keys.KEYS
+    key = f"pins.{refused.key}" if is_pin else keys.path(refused.key)
+    same = [finding for finding in report.errors if finding.key == key and refused.code == "range"]
+    for finding in same:
+        finding.electrical = False
+    if not same:
+        value = (board.pins if is_pin else board.values).get(refused.key)
+        section = design.SECTIONS.get(refused.key)
+        report.findings.append(
+            Finding(
+                ERROR,
+                "the firmware refuses it:",
+                key,
+                "(not given)" if value is None else json.dumps(value),
+                refused.message,
+                f"{board.chip} {section}"
+                if section
+                else f"{board.chip} Pin Description"
+                if is_pin
+                else "the firmware's timing",
+                _remedy(board, refused.key, is_pin),
+                electrical=False,
+            )
+        )
+
+
+def _remedy(board: Board, key: str, is_pin: bool) -> str:
+    if is_pin:
+        used = {gpio for gpio, _ in (board.gpios() | board.input_gpios()).values()}
+        free = next((gpio for gpio in board.mcu.good if gpio not in used), "a free GPIO")
+        return f"{key} = {free}" + (' or "high"' if key == "vdac" else "")
+    chip = chips.find(board.chip)
+    choices: dict[str, tuple[Any, ...]] = {
+        "strings": chip.STRINGS,
+        "topology": chip.TOPOLOGIES,
+        "sync": ("internal", "spread"),
+        "dimsel": ("pwm",),
+        "input": ("pwmdrv",),
+        "frequency": (200,),
+        "analog_scale": (3.3,),
+        "min_level": (0.01,),
+    }
+    if key in _EXAMPLES:
+        return f"the value on your board, such as {key} = {json.dumps(_EXAMPLES[key])}"
+    for value in choices.get(key, (False, True)):
+        try:
+            board.changed(**{key: value}).plan()
+        except Refused as refused:
+            if refused.key == key:
+                continue
+        return f"{key} = {json.dumps(value)}"
+    return "that pin on a GPIO"
+
+
+def _figures(board: Board, plan: Plan, report: Report) -> None:
+    timebase, chip = plan.timebase, plan.chip
+    figures = [
+        ("restart_wait", "EN low before a restart", chip.discharge_ms / 1e3, units.SECOND),
+        ("pwm_hz", "PWM frequency", timebase.millihertz() / 1e3, units.HERTZ),
+        ("floor", "shortest pulse", timebase.ns(plan.pulses.shortest) / 1e9, units.SECOND),
+        ("ratio", "dimming ratio", plan.full // plan.floor, units.PLAIN),
+    ]
+    report.derived += [Figure(*figure, f"the firmware on {board.mcu.title}") for figure in figures]
+
+
+def _judge_pulse(board: Board, design: Design, plan: Plan, report: Report) -> None:
+    def overshoot(plan: Plan) -> float:
+        return plan.timebase.ns(plan.pulses.shortest) / plan.chip.MIN_ON_NS
+
+    rule = "the shortest pulse that this MCU makes"
+    if overshoot(plan) <= 1.5:
+        report.passed.append(rule)
+        return
+    better = 'mcu = "rp2040"'
+    for hz in (150, 200, 250, 300, 400, 500, 1000):
+        if hz > plan.timebase.hz and overshoot(board.changed(frequency=hz).plan()) <= 1.5:
+            better = f"frequency = {units.show(hz, units.HERTZ)}"
+            break
+    least = units.show(plan.chip.MIN_ON_NS / 1e9, units.SECOND)
+    report.findings.append(
+        Finding(
+            WARNING,
+            rule,
+            "dimming.frequency",
+            units.show(plan.config["frequency"], units.HERTZ),
+            f"is {overshoot(plan):.1f} times the chip's {least}, and should be at most 1.5 times",
+            f"{board.chip} {design.SECTIONS['pulse']}",
+            better,
+        )
+    )
+
+
+def _judge_straps(board: Board, design: Design, plan: Plan, report: Report) -> None:
+    if "overdriven" not in design.SECTIONS:
+        return
+    rule = "a strap that a GPIO drives high"
+    if not plan.chip.overdriven:
+        report.passed.append(rule)
+    for pin in plan.chip.overdriven:
+        gpio = board.gpios()[pin][0]
+        finding = Finding(
+            ERROR,
+            rule,
+            f"pins.{pin}",
+            str(gpio),
+            "reaches 3.3 V and must stay below VREG, which is 0 V while EN is low",
+            f"{board.chip} {design.SECTIONS['overdriven']}",
+            f"{pin} = {{ gpio = {gpio}, invert = true }}, through an N-FET pulled up to VREG",
+        )
+        report.findings.append(finding)

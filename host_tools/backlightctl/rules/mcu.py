@@ -1,0 +1,118 @@
+"""Whether the MCU's pins can do what the board file asks of them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from backlight import chips
+from backlight.timebase import Slice
+
+from ..board import Board
+from ..board.model import ANALOG_PINS, FAIL_PINS
+from .report import ERROR, WARNING, Finding, Report
+
+_ADC_INPUTS = ("ambient", "temperature")
+_DIMMING_PINS = ("pwm", "pwmdrv", "pwmpow")
+
+
+class _Use(NamedTuple):
+    name: str
+    key: str
+    gpio: int
+    invert: bool
+    output: bool
+    lights: bool  # a glitch on it can light the panel
+    timed: bool  # it takes a PWM frequency of its own
+
+
+class _Problem(NamedTuple):
+    rule: str
+    limit: str
+    severity: str = ERROR
+    electrical: bool = False
+
+
+EXISTS = "the pin"
+ONCE = "each GPIO"
+SLICES = "each PWM slice"
+DIRECTION = "an output"
+FLASH = "a flash or console pin"
+STRAPPING = "a strapping pin"
+ADC = "an analog input"
+IDLE = "a pin that can light the panel"
+RULES = {
+    EXISTS: "every GPIO exists and is free",
+    ONCE: "no GPIO is used twice",
+    SLICES: "no PWM slice has two frequencies",
+    DIRECTION: "no output is on an input-only pin",
+    FLASH: "no flash or console pin is used",
+    STRAPPING: "no strapping pin is used",
+    ADC: "analog inputs are on ADC pins",
+    IDLE: "EN and PWM are low during a reset",
+}
+
+
+def judge(board: Board, report: Report) -> None:
+    uses = list(_uses(board))
+    broken = set()
+    for index, use in enumerate(uses):
+        for problem in _problems(board, use, uses[:index]):
+            broken.add(problem.rule)
+            report.findings.append(
+                Finding(
+                    problem.severity,
+                    problem.rule,
+                    use.key,
+                    str(use.gpio),
+                    problem.limit,
+                    f"{board.mcu.title} datasheet, pin functions",
+                    _suggest(board, use, uses),
+                    problem.electrical,
+                )
+            )
+    report.passed += [passed for rule, passed in RULES.items() if rule not in broken]
+
+
+def _uses(board: Board) -> Iterator[_Use]:
+    enable = chips.find(board.chip).ENABLE_PIN
+    pulsed = board.values.get("input", "pwmdrv"), "pwm", "sync"
+    for name, (gpio, invert) in board.gpios().items():
+        timed = name in pulsed or name in ANALOG_PINS
+        lights = name == enable or name in _DIMMING_PINS
+        yield _Use(name, f"pins.{name}", gpio, invert, name not in FAIL_PINS, lights, timed)
+    for name, (gpio, invert) in board.input_gpios().items():
+        yield _Use(name, f"{name}.pin", gpio, invert, False, False, False)
+
+
+def _problems(board: Board, use: _Use, others: list[_Use]) -> Iterator[_Problem]:
+    mcu, gpio = board.mcu, use.gpio
+    if gpio not in mcu.gpios:
+        yield _Problem(EXISTS, f"must be a GPIO that the {mcu.title} has")
+        return
+    for other in others:
+        if other.gpio == gpio:
+            yield _Problem(ONCE, f"must have one use, and {other.key} has this one")
+        elif mcu.platform == "rp2" and use.timed and other.timed:
+            if Slice.of(gpio) == Slice.of(other.gpio):
+                yield _Problem(SLICES, f"has one frequency, and {other.key} is on this one")
+    if gpio in mcu.flash or gpio in mcu.console:
+        yield _Problem(FLASH, "must be left to the MCU")
+    if gpio in mcu.input_only and use.output:
+        yield _Problem(DIRECTION, "must not be on an input-only pin")
+    if gpio in mcu.strapping:
+        limit = "moves during a reset, and its level then can stop the MCU from booting"
+        yield _Problem(STRAPPING, limit, ERROR if use.lights else WARNING, True)
+    if gpio in mcu.reserved:
+        yield _Problem(EXISTS, f"is taken on many {mcu.title} boards", WARNING, True)
+    if use.name in _ADC_INPUTS and gpio not in mcu.adc:
+        yield _Problem(ADC, "must be on a pin with an ADC")
+    if use.lights and use.invert:
+        limit = "is high while the MCU resets, unless the inverter's input is pulled up"
+        yield _Problem(IDLE, limit, WARNING, True)
+
+
+def _suggest(board: Board, use: _Use, uses: list[_Use]) -> str:
+    others = [other for other in uses if other is not use]
+    for gpio in (use.gpio, *board.mcu.good, *range(49)):
+        if not any(_problems(board, use._replace(gpio=gpio, invert=False), others)):
+            return f"{use.key.removeprefix('pins.')} = {gpio}"
+    return "a strap tied on the board, which frees a GPIO"

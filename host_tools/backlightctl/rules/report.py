@@ -1,0 +1,55 @@
+"""What a check found."""
+
+from dataclasses import dataclass, field
+
+ERROR, WARNING = "error", "warning"
+
+
+@dataclass
+class Figure:
+    name: str
+    label: str
+    value: float | None  # in SI units; None where `needs` is missing
+    unit: str
+    section: str
+    needs: str | None = None
+
+
+@dataclass
+class Finding:
+    severity: str
+    rule: str
+    key: str
+    value: str
+    limit: str
+    section: str
+    suggestion: str
+    electrical: bool = True  # `flash --force` may override it; otherwise the firmware cannot run
+
+    def __str__(self) -> str:
+        return (
+            f"{self.key} = {self.value}: {self.rule} {self.limit}.\n"
+            f"  Would pass: {self.suggestion}. [{self.section}]"
+        )
+
+
+@dataclass
+class Skipped:
+    rule: str
+    needs: str
+    section: str
+
+
+@dataclass
+class Report:
+    board: str
+    chip: str
+    mcu: str
+    derived: list[Figure] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    passed: list[str] = field(default_factory=list)
+    not_checked: list[Skipped] = field(default_factory=list)
+
+    @property
+    def errors(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.severity == ERROR]
