@@ -1,0 +1,40 @@
+"""The command line. Each command's module is imported when it runs, so that `set` starts fast."""
+
+import importlib
+import json
+import os
+import re
+import sys
+from collections.abc import Sequence
+
+from ..errors import BacklightError
+from .parser import build
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = build()
+    if "_ARGCOMPLETE" in os.environ:
+        import argcomplete
+
+        argcomplete.autocomplete(parser)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a console without Ω must not end the run
+    words = sys.argv[1:] if arguments is None else arguments
+    # argparse would take the step "-10%" for an option, but not with a space in front.
+    args = parser.parse_args([" " + word if re.match(r"-[\d.]", word) else word for word in words])
+    module, function = args.run.split(".")
+    try:
+        status = getattr(importlib.import_module(f"{__name__}.{module}"), function)(args)
+        sys.stdout.flush()
+    except BacklightError as error:
+        if args.json:
+            print(json.dumps({"error": error.code, "message": str(error)}))
+        print(f"backlightctl: {error}", file=sys.stderr)
+        return error.status
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return int(status or 0)

@@ -1,0 +1,95 @@
+"""`sim`, and the commands that reach into a running one."""
+
+import contextlib
+import json
+import signal
+import sys
+import time
+from argparse import Namespace
+from pathlib import Path
+from typing import TextIO
+
+from .. import board, ports
+from ..errors import NoBoardError, RefusedError, UsageError
+from ..sim import VirtualBoard
+from ..sim.picture import Picture
+from ..sim.server import Server
+from ..sim.trace import Probe, Vcd
+from .output import emit, fields
+
+
+def sim(args: Namespace) -> int:
+    host, _, port = args.listen.rpartition(":")
+    if not (port.isdecimal() and int(port) < 65536):
+        raise UsageError("--listen takes HOST:PORT, such as 127.0.0.1:7777")
+    corner = ("fast", "typical", "slow").index(args.corner)
+    target = board.load(args.board)
+    with contextlib.ExitStack() as stack:
+        virtual = stack.enter_context(VirtualBoard(target, corner, args.fail1_latches))
+        server = stack.enter_context(
+            contextlib.closing(Server(virtual, host or "127.0.0.1", int(port)))
+        )
+        _record(args, virtual, stack)
+        stopping: list[int] = []  # a flag, so that no signal lands in the middle of a step
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda number, _frame: stopping.append(number))
+        emit(args, {"url": server.url}, server.url)
+        sys.stdout.flush()
+        if sys.stdout.isatty() and sys.stdin.isatty() and not args.json:
+            from .sim_view import show
+
+            show(virtual, server, lambda: bool(stopping))
+        else:
+            while not stopping:
+                server.step()
+        violations = virtual.model.violations
+    for violation in violations[:20]:
+        print(f"rule broken at {violation}", file=sys.stderr)
+    print(f"Datasheet rules broken: {len(violations)}", file=sys.stderr)
+    return 1 if violations else 0
+
+
+def _record(args: Namespace, virtual: VirtualBoard, stack: contextlib.ExitStack) -> None:
+    def create(name: str) -> TextIO:
+        if Path(name).suffix.lower() == ".toml":
+            raise UsageError(f"{name} looks like a board file, and was left alone: name another")
+        try:
+            return stack.enter_context(Path(name).open("w", encoding="utf-8", buffering=1))
+        except OSError as error:
+            raise UsageError(f"cannot write {name} ({error.strerror})") from error
+
+    probe, clock = Probe(virtual.circuit), virtual.clock
+    if args.vcd:
+        vcd = Vcd(create(args.vcd), probe)
+        stack.callback(lambda: vcd.close(clock.now))
+    if args.svg:
+        file = create(args.svg)
+        picture = Picture(probe, f"{virtual.board.name}, on the virtual board")
+        stack.callback(lambda: file.write(picture.svg(clock.now)))
+    if probe.sinks:
+        probe.start()
+        stack.callback(probe.catch_up)
+
+
+def control(args: Namespace) -> None:
+    line = " ".join(" ".join([args.verb, *args.words]).split())
+    if not (line.isascii() and line.isprintable()) or len(line) > 100:
+        raise UsageError(f"{args.verb} takes a few plain words")
+    name = ports.choose(args.port)
+    if not name.startswith("socket://"):
+        raise UsageError(
+            f"{args.verb} is for a virtual board: give --port the URL that `sim` prints"
+        )
+    port, received = ports.open_port(name, args.timeout), b"\n"
+    deadline = time.monotonic() + args.timeout
+    with contextlib.suppress(OSError):
+        port.write(f"!{line}\n".encode())
+        while b"\n" not in received.partition(b"\n!")[2] and time.monotonic() < deadline:
+            received += ports.read_waiting(port)
+    ports.close_port(port)
+    kind, _, rest = received.partition(b"\n!")[2].partition(b"\r")[0].decode().partition(" ")
+    if kind == "err":
+        raise RefusedError("virtual", rest)
+    if kind != "ok":
+        raise NoBoardError(f"{name} does not answer as a virtual board")
+    emit(args, json.loads(rest), fields(json.loads(rest)) if line == "play" else "")

@@ -1,0 +1,97 @@
+"""`sim` on a terminal: the strings, the pins and VOUT, with keys for faults and daylight."""
+
+import contextlib
+import os
+import select
+import sys
+import time
+from collections.abc import Callable, Iterator
+
+from rich.live import Live
+from rich.panel import Panel
+from rich.text import Text
+
+from .. import units
+from ..board.model import FAIL_PINS
+from ..sim import VirtualBoard, controls
+from ..sim.server import Server
+from ..sim.waves import LOW
+from .output import fields, table
+
+FAULT_KEYS = "123456789abcefgij"
+CYCLES = {  # key: (the input that it needs, what it plays, the values that it goes through)
+    "d": ("ambient", "lux", ("20000", "300", "30", "1")),
+    "n": ("illumination", "lights", ("on", "30%", "off")),
+    "t": ("temperature", "temperature", ("60", "80", "95", "25")),
+}
+
+
+@contextlib.contextmanager
+def _keyboard() -> Iterator[Callable[[], str]]:
+    """Gives a function that returns a key if one was pressed, without waiting."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        yield lambda: msvcrt.getwch() if msvcrt.kbhit() else ""
+    else:
+        import termios
+        import tty
+
+        def key() -> str:
+            return os.read(0, 1).decode("latin-1") if select.select([0], [], [], 0)[0] else ""
+
+        before = termios.tcgetattr(0)
+        tty.setcbreak(0)
+        try:
+            yield key
+        finally:
+            termios.tcsetattr(0, termios.TCSADRAIN, before)
+
+
+def show(virtual: VirtualBoard, server: Server, stopping: Callable[[], bool]) -> None:
+    faults = dict(zip(FAULT_KEYS, virtual.faults(), strict=False))
+    present = virtual.board.input_gpios()
+    cycles = {key: cycle[1:] for key, cycle in CYCLES.items() if cycle[0] in present}
+    presses, drawn_at = dict.fromkeys(cycles, 0), 0.0
+    played: dict[str, str] = {}
+    with _keyboard() as read_key, Live(auto_refresh=False) as live:
+        while not stopping() and (key := read_key()) != "q":
+            if key in faults:
+                injected = faults[key] in controls.look(virtual)["injected"]
+                controls.perform(virtual, ["heal" if injected else "inject", faults[key]])
+            elif key in cycles:
+                name, steps = cycles[key]
+                played[name] = steps[presses[key] % len(steps)]
+                presses[key] += 1
+                controls.perform(virtual, ["play", name, played[name]])
+            elif key in ("h", "r"):
+                controls.perform(virtual, ["heal"] if key == "h" else ["play", "reset"])
+            server.step()
+            if time.monotonic() > drawn_at + 0.1:
+                drawn_at = time.monotonic()
+                keys = faults | {key: cycle[0] for key, cycle in cycles.items()}
+                title = Text(f"{virtual.board.name} at {server.url}")
+                live.update(Panel(_view(virtual, keys, played), title=title), refresh=True)
+
+
+def _view(virtual: VirtualBoard, keys: dict[str, str], played: dict[str, str]) -> Text:
+    model, seen = virtual.model, controls.look(virtual)
+    shade = round(90 + 165 * model.light ** (1 / 2.2))
+    text = Text()
+    for string in sorted(model.wired):
+        lit = string in model.lit
+        text.append(
+            f"{string} {'████' if lit else '····'}  ", f"rgb({shade},{shade},{shade})" * lit
+        )
+    rows = {"light": f"{model.light:.3%}", "VOUT": f"{seen['vout']:.1f} V"}
+    for name in virtual.board.gpios():
+        wave = model.pin(name)
+        high = not getattr(model, name) if name in FAIL_PINS else wave != LOW
+        rows[name.upper()] = "high" if high else "low"
+        if wave.period:
+            rows[name.upper()] = f"{units.show(wave.hz, units.HERTZ)}, {wave.duty:.3%}"
+    rows |= played | {"injected": seen["injected"], "rules broken": seen["rules_broken"][-1:]}
+    legend = [f"{key} {does}" for key, does in keys.items()] + ["h heal all", "r reset", "q quit"]
+    legend += [""] * (-len(legend) % 4)
+    grid = table(legend[start : start + 4] for start in range(0, len(legend), 4))
+    return text.append(f"\n\n{fields(rows)}\n\n").append(grid, "dim")

@@ -1,0 +1,1 @@
+"""Putting the firmware, and MicroPython itself, on a board."""

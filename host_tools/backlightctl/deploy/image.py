@@ -1,0 +1,119 @@
+"""Installs MicroPython itself: by the UF2 drive on rp2, and by esptool on ESP32."""
+
+import contextlib
+import importlib.util
+import string
+import struct
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from ..board.mcus import Mcu
+from ..errors import BacklightError, NoBoardError, UsageError
+
+MOST_BYTES = 16 * 1024 * 1024
+_UF2_MAGIC = struct.pack("<II", 0x0A324655, 0x9E5D5157)
+_UF2_FAMILIES = {0xE48BFF56: "rp2040"} | dict.fromkeys(
+    (0xE48BFF59, 0xE48BFF5A, 0xE48BFF5B), "rp2350"
+)
+_DRIVE_IDS = {"rp2040": "RPI-RP2", "rp2350": "RP2350"}
+_ESP_CHIPS = {0: "esp32", 9: "esp32s3", 5: "esp32c3"}
+_ESP_OFFSETS = {"esp32": 0x1000, "esp32s3": 0, "esp32c3": 0}
+_PARTITION_TABLE, _PARTITION_MAGIC = 0x8000, b"\xaa\x50"
+
+
+def read(path: Path, mcu: Mcu) -> bytes:
+    """The image's bytes, once it is known to be for this MCU."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise UsageError(f"cannot read {path} ({error.strerror})") from error
+    wanted = (
+        f"download the {'.uf2' if mcu.platform == 'rp2' else '.bin'} for your {mcu.title} board"
+    )
+    target = _target(data) if len(data) <= MOST_BYTES else None
+    if target is None:
+        raise BacklightError(f"{path.name} is not a whole firmware image: {wanted}")
+    if target != mcu.name:
+        raise BacklightError(f"{path.name} is for {target}, and the board is {mcu.name}: {wanted}")
+    return data
+
+
+def _target(data: bytes) -> str | None:
+    if data.startswith(_UF2_MAGIC) and not len(data) % 512:
+        # An RP2350 image can begin with a block of no family, so the last one speaks.
+        number, count, family = struct.unpack_from("<III", data, len(data) - 512 + 20)
+        return _UF2_FAMILIES.get(family, "another chip") if number + 1 == count else None
+    if data.startswith(b"\xe9") and len(data) > _PARTITION_TABLE + 2:
+        chip = _ESP_CHIPS.get(struct.unpack_from("<H", data, 12)[0])
+        if not chip:
+            return "another chip"
+        # An .app-bin has the same header, but lacks the boot loader and the partition table.
+        table = _PARTITION_TABLE - _ESP_OFFSETS[chip]
+        return chip if data[table : table + 2] == _PARTITION_MAGIC else None
+    return None
+
+
+def mount_points() -> Iterator[Path]:
+    if sys.platform == "win32":
+        yield from (Path(f"{letter}:/") for letter in string.ascii_uppercase[2:])
+    for pattern in ("Volumes/*", "media/*", "media/*/*", "run/media/*/*", "mnt/*"):
+        with contextlib.suppress(OSError):
+            yield from Path("/").glob(pattern)
+
+
+def _board_id(drive: Path) -> str | None:
+    try:
+        text = (drive / "INFO_UF2.TXT").read_text(errors="replace")
+    except OSError:
+        return None
+    return text.partition("Board-ID:")[2].strip()
+
+
+def install_uf2(
+    data: bytes, mcu: Mcu, drive: Path | None, enter_boot_loader: Callable[[], None], wait_s: float
+) -> None:
+    def drives() -> dict[Path, str]:
+        ids = {path: _board_id(path) for path in ([drive] if drive else mount_points())}
+        return {path: board_id for path, board_id in ids.items() if board_id is not None}
+
+    if not drives():
+        with contextlib.suppress(NoBoardError):  # a new Pico has no port, and is already there
+            enter_boot_loader()
+    deadline = time.monotonic() + wait_s
+    while not (found := drives()) and time.monotonic() < deadline:
+        time.sleep(0.2)
+    if not found:
+        raise NoBoardError(
+            "no UF2 drive found: plug the board in with BOOTSEL held, and mount its drive or "
+            "name it with --drive"
+        )
+    if len(found) > 1:
+        raise NoBoardError(
+            f"several UF2 drives ({', '.join(map(str, found))}): choose with --drive"
+        )
+    [(path, board_id)] = found.items()
+    if not board_id.startswith(_DRIVE_IDS[mcu.name]):
+        raise BacklightError(f"{path} is a {board_id} board, and the board file says {mcu.name}")
+    try:
+        (path / "micropython.uf2").write_bytes(data)
+    except OSError as error:
+        if _board_id(path) is not None:  # else it restarted on the last block, as it should
+            raise BacklightError(f"cannot write to {path} ({error.strerror})") from error
+
+
+def install_esp(path: Path, mcu: Mcu, port: str) -> None:
+    """Only the image's own part of the flash is erased, so the board's files stay."""
+    if importlib.util.find_spec("esptool") is None:
+        raise BacklightError('this needs esptool: in the checkout, run pip install ".[esp32]"')
+    command = [sys.executable, "-m", "esptool", "--chip", mcu.name, f"--port={port}", "write-flash"]
+    command += [hex(_ESP_OFFSETS[mcu.name]), str(path.resolve())]
+    result = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    if result.returncode:
+        last = " ".join((result.stdout + result.stderr).strip().splitlines()[-3:])
+        raise NoBoardError(
+            f"esptool failed ({last}): hold BOOT while you reset the board, and retry"
+        )

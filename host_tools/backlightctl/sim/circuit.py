@@ -1,0 +1,94 @@
+"""The board around the MCU: wires, FETs, pull resistors, sensors, and the chip."""
+
+from collections.abc import Callable
+
+from ..board import Board, sensors
+from ..board.model import FAIL_PINS
+from .clock import Clock
+from .models import MODELS, TYPICAL
+from .models.base import between
+from .waves import HIGH, LOW, Wave
+
+SENSOR_FAULTS = {
+    "ambient_open": ("ambient", 0.0),
+    "ambient_short": ("ambient", sensors.SUPPLY_V),
+    "ntc_open": ("temperature", sensors.SUPPLY_V),
+    "ntc_short": ("temperature", 0.0),
+}
+
+
+class Circuit:
+    """Every output has a pull-down, as the wiring notes ask."""
+
+    def __init__(
+        self, board: Board, clock: Clock, corner: int = TYPICAL, fail1_latches: bool = False
+    ) -> None:
+        self.board = board
+        self.clock = clock
+        gpios = board.gpios()
+        self._outputs = {g: (n, invert) for n, (g, invert) in gpios.items() if n not in FAIL_PINS}
+        self._flags = {name: gpios[name] for name in FAIL_PINS if name in gpios}
+        self._sensors = {gpio: name for name, (gpio, _) in board.input_gpios().items()}
+        direct = [name for name, invert in self._outputs.values() if not invert]
+        self.model = MODELS[board.chip](clock, board.values, direct, corner, fail1_latches)
+        self.on_input: Callable[[int], None] = lambda _gpio: None
+        self.lux: Callable[[], float] = lambda: 300
+        self.celsius = 25.0
+        self.sensor_faults: set[str] = set()
+        self._inputs: dict[int, tuple[Wave, float]] = {}
+        self._forced: dict[str, Wave] = {}
+        self.model.listeners.append(self._follow_flags)
+        for name, wiring in board.pins.items():
+            if wiring == "high":
+                self.model.set(name, HIGH)
+        self.release_all()
+        self.illuminate(LOW)
+
+    def drive(self, gpio: int, wave: Wave) -> None:
+        if gpio in self._outputs:
+            name, invert = self._outputs[gpio]
+            self.model.set(name, wave.inverted() if invert else wave)
+
+    def release_all(self) -> None:
+        """A reset lets go of all pins at once; the chip sees its enable go first."""
+        for gpio in self._outputs:
+            self.drive(gpio, LOW)
+
+    def input(self, gpio: int) -> tuple[Wave, float]:
+        """The wave on a pin, and since when."""
+        return self._inputs.get(gpio, (LOW, 0))
+
+    def volts(self, gpio: int) -> float:
+        name = self._sensors.get(gpio, "")
+        for fault in self.sensor_faults:
+            if SENSOR_FAULTS[fault][0] == name:
+                return SENSOR_FAULTS[fault][1]
+        if name == "temperature":
+            return sensors.ntc_volts(self.board.inputs[name], self.celsius)
+        if name == "ambient":
+            table = self.board.inputs[name]
+            seen = self.lux() + table.get("panel_lux", 0) * self.model.light
+            return between({lux: volts for volts, lux in table["sensor"]}, seen)
+        return 0.0
+
+    def illuminate(self, wave: Wave) -> None:
+        """The car's illumination wire, where high is lights on."""
+        if wiring := self.board.input_gpios().get("illumination"):
+            self._put(wiring[0], wave.inverted() if wiring[1] else wave)
+
+    def force_flag(self, name: str, wave: Wave | None) -> None:
+        """Put noise on a FAIL line, or with None give it back to the chip."""
+        self._forced.pop(name, None)
+        if wave:
+            self._forced[name] = wave
+        self._follow_flags()
+
+    def _follow_flags(self) -> None:
+        for name, (gpio, invert) in self._flags.items():
+            wave = self._forced.get(name) or (LOW if getattr(self.model, name) else HIGH)
+            self._put(gpio, wave.inverted() if invert else wave)
+
+    def _put(self, gpio: int, wave: Wave) -> None:
+        if wave != self.input(gpio)[0]:
+            self._inputs[gpio] = wave, self.clock.now
+            self.on_input(gpio)

@@ -1,0 +1,71 @@
+"""What a user can do to a virtual board from outside: faults, daylight, heat and resets."""
+
+from typing import Any
+
+from .. import units
+from .clock import S
+from .virtual import VirtualBoard
+from .waves import HIGH, LOW, Wave
+
+PLAY = "lux N, temperature C, lights on|off|DUTY% [HZ], or reset"
+
+
+def perform(virtual: VirtualBoard, words: list[str]) -> dict[str, Any]:
+    """Raises ValueError with advice; returns what can now be seen."""
+    match words:
+        case ["inject", fault]:
+            virtual.inject(fault)
+        case ["inject", fault, string] if string.isdecimal():
+            virtual.inject(fault, int(string))
+        case ["heal", *fault] if len(fault) < 2:
+            virtual.heal(*fault)
+        case ["play", "reset"]:
+            virtual.reset()
+        case ["play", "lux", value]:
+            _require(virtual, "ambient")
+            lux = _number(value, units.LUX, 0, 1e6)
+            virtual.circuit.lux = lambda: lux
+        case ["play", "temperature", value]:
+            _require(virtual, "temperature")
+            virtual.circuit.celsius = _number(value, units.CELSIUS, -100, 300)
+        case ["play", "lights", value, *rate] if len(rate) < 2:
+            _require(virtual, "illumination")
+            wave = {"on": HIGH, "off": LOW}.get(value)
+            if wave is None:
+                period = S / _number(rate[0] if rate else "100", units.HERTZ, 1, 10_000)
+                wave = Wave.of(period, period * _number(value, units.PERCENT, 0, 100) / 100)
+            virtual.circuit.illuminate(wave)
+        case ["play"]:
+            pass
+        case _:
+            faults = ", ".join(virtual.faults())
+            raise ValueError(
+                f"inject FAULT [STRING] and heal [FAULT] take {faults}; play takes {PLAY}"
+            )
+    return look(virtual)
+
+
+def look(virtual: VirtualBoard) -> dict[str, Any]:
+    model = virtual.model
+    return {
+        "strings_lit": sorted(model.lit),
+        "duty": round(model.duty if model.enabled else 0, 7),
+        "vout": round(model.rail.volts, 2),
+        "injected": sorted({*model.faults, *virtual.circuit.sensor_faults}),
+        "rules_broken": [str(violation) for violation in model.violations[:20]],
+    }
+
+
+def _require(virtual: VirtualBoard, sensor: str) -> None:
+    if sensor not in virtual.board.input_gpios():
+        raise ValueError(f"this board has no [{sensor}] pin; pico-dashboard has")
+
+
+def _number(text: str, unit: str, least: float, most: float) -> float:
+    try:
+        number = units.parse(text, unit)
+    except ValueError as error:
+        raise ValueError(f"{text!r} {error}") from error
+    if not least <= number <= most:
+        raise ValueError(f"{text!r} must be {least:g} to {most:g} {unit}")
+    return number

@@ -1,0 +1,211 @@
+"""What the mocks of both ports share: pins, interrupts, timers, the watchdog and the console."""
+
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any, ClassVar
+
+from .circuit import Circuit
+from .clock import MS, Alarm
+from .waves import HIGH, LOW, Wave
+
+POWER, WATCHDOG, SOFTWARE, SOFT = "power", "watchdog", "software", "soft"
+FIFO_BYTES = 256
+Handler = Callable[[Any], None]
+
+
+class Mcu:
+    """The hardware, which outlives each run of the firmware. `machine()` is its module."""
+
+    PLATFORM: ClassVar[str]
+    POLL_STEP_MS = 1
+    BOOT_MS = 25
+    HARD_INTERRUPTS: ClassVar[bool]
+
+    def __init__(self, circuit: Circuit) -> None:
+        self.circuit = circuit
+        self.clock = circuit.clock
+        self.name = circuit.board.mcu.name
+        self.cause = POWER
+        self.booted_at = 0.0
+        self.received = bytearray()
+        self.sent = bytearray()  # what the host has taken
+        self.unread = bytearray()  # what waits in the FIFO for a host that is not reading
+        self.host_reads = True
+        self.interrupts = 0
+        # Set by whatever runs the firmware.
+        self.request_reset: Callable[[str], None] = lambda _cause: None
+        self.touch: Callable[[], None] = lambda: None
+        self.spend: Callable[[float], None] = lambda _ns: None
+        self.halted = False
+        self._driven: dict[int, Wave] = {}
+        self._handlers: dict[int, tuple[Handler, Any]] = {}
+        self._edge_alarms: dict[int, Alarm] = {}
+        self._timers: dict[object, Alarm] = {}
+        self._watchdog: Alarm | None = None
+        self._watchdog_ns = 0
+        circuit.on_input = self._on_edge
+
+    def reset(self, cause: str) -> None:
+        self.cause = cause
+        self.received.clear()
+        self._handlers.clear()
+        for alarm in (*self._timers.values(), *self._edge_alarms.values()):
+            alarm.cancel()
+        self._timers.clear()
+        if cause != SOFT:
+            self.booted_at = self.clock.now
+            self.stop_watchdog()
+
+    def release_pins(self) -> None:
+        self._driven.clear()
+        self.circuit.release_all()
+
+    def drive(self, gpio: int, wave: Wave) -> None:
+        self._driven[gpio] = wave
+        self.circuit.drive(gpio, wave)
+
+    def claim(self, gpio: int) -> None:
+        """Take a pin from whatever peripheral has it."""
+        raise NotImplementedError
+
+    def level(self, gpio: int) -> int:
+        if gpio in self._driven:
+            return int(self._driven[gpio] != LOW)
+        wave, since = self.circuit.input(gpio)
+        if not wave.period:
+            return int(wave == HIGH)
+        return int((self.clock.now - since) % wave.period < wave.high)
+
+    def writable(self) -> bool:
+        raise NotImplementedError
+
+    def write(self, data: bytes) -> int:
+        self.touch()
+        if self.host_reads:
+            self.sent += self.unread + data
+            self.unread.clear()
+        else:
+            room = FIFO_BYTES - len(self.unread)
+            self.unread += data[:room]
+            if len(data) > room:
+                self.spend(500 * MS)
+        return len(data)
+
+    def feed_watchdog(self) -> None:
+        self.touch()
+        self._fed_at = self.clock.now
+
+    def start_watchdog(self, timeout_ms: int) -> SimpleNamespace:
+        self.stop_watchdog()
+        self._watchdog_ns = timeout_ms * MS
+        self._fed_at = self.clock.now
+        self._check_watchdog()
+        return SimpleNamespace(feed=self.feed_watchdog)
+
+    def stop_watchdog(self) -> None:
+        if self._watchdog:
+            self._watchdog.cancel()
+
+    def machine(self) -> SimpleNamespace:
+        return SimpleNamespace(
+            Pin=self._pin_class(),
+            Timer=self._timer_class(),
+            WDT=lambda timeout: self.start_watchdog(timeout),
+            reset=self._software_reset,
+        )
+
+    def _software_reset(self) -> None:
+        self.request_reset(SOFTWARE)
+        self.touch()
+
+    def _check_watchdog(self) -> None:
+        due = self._fed_at + self._watchdog_ns
+        if self.clock.now >= due:
+            self.request_reset(WATCHDOG)
+        else:
+            self._watchdog = self.clock.at(due, self._check_watchdog)
+
+    def _on_edge(self, gpio: int) -> None:
+        if gpio in self._handlers and not self.halted:
+            self.interrupts += 1
+            handler, pin = self._handlers[gpio]
+            handler(pin)
+        self._await_edge(gpio)
+
+    def _await_edge(self, gpio: int) -> None:
+        if alarm := self._edge_alarms.pop(gpio, None):
+            alarm.cancel()
+        wave, since = self.circuit.input(gpio)
+        if wave.period and gpio in self._handlers:
+            phase = (self.clock.now - since) % wave.period
+            delay = (wave.high if phase < wave.high else wave.period) - phase
+            self._edge_alarms[gpio] = self.clock.after(delay + 1, lambda: self._on_edge(gpio))
+
+    def _require_soft(self, options: dict[str, Any]) -> None:
+        if options.keys() - ({"hard"} if self.HARD_INTERRUPTS else set()):
+            raise TypeError("extra keyword arguments given")
+
+    def _pin_class(self) -> type:
+        mcu = self
+
+        class Pin:
+            IN, OUT, PULL_UP, PULL_DOWN, IRQ_FALLING, IRQ_RISING = 0, 1, 1, 2, 4, 8
+
+            def __init__(self, gpio: int, *args: Any, **options: Any) -> None:
+                if gpio not in mcu.circuit.board.mcu.gpios:
+                    raise ValueError("invalid pin")
+                self.gpio = gpio
+                self.init(*args, **options)
+
+            def init(self, mode: int = -1, pull: int = -1, *, value: int = 0) -> None:
+                mcu.touch()
+                if mode == self.OUT:
+                    mcu.claim(self.gpio)
+                    self.value(value)
+
+            def value(self, high: int | None = None) -> int:
+                if high is not None:
+                    mcu.touch()
+                    if not mcu.routed(self.gpio):
+                        mcu.drive(self.gpio, HIGH if high else LOW)
+                return mcu.level(self.gpio)
+
+            def irq(self, handler: Handler | None, trigger: int = 12, **options: Any) -> None:
+                mcu._require_soft(options)
+                mcu._handlers.pop(self.gpio, None)
+                if handler:
+                    mcu._handlers[self.gpio] = handler, self
+                mcu._await_edge(self.gpio)
+
+        return Pin
+
+    def routed(self, gpio: int) -> bool:
+        """Whether a peripheral has the pin, so that setting its level does nothing."""
+        raise NotImplementedError
+
+    def _timer_class(self) -> type:
+        mcu = self
+
+        class Timer:
+            PERIODIC = 1
+
+            def __init__(self, number: int = -1) -> None:
+                if (number == -1) != mcu.HARD_INTERRUPTS:  # rp2 has only virtual timers
+                    raise ValueError("Timer doesn't exist")
+
+            def init(self, *, mode: int, period: int, callback: Handler, **options: Any) -> None:
+                mcu._require_soft(options)
+
+                def fire() -> None:
+                    mcu._timers[self] = mcu.clock.after(period * MS, fire)
+                    if not mcu.halted:
+                        callback(self)
+
+                self.deinit()
+                mcu._timers[self] = mcu.clock.after(period * MS, fire)
+
+            def deinit(self) -> None:
+                if alarm := mcu._timers.pop(self, None):
+                    alarm.cancel()
+
+        return Timer

@@ -1,0 +1,238 @@
+"""What the chip models share: pins, timers, VOUT, and the rules of the dimming pulse."""
+
+import math
+from collections.abc import Callable, Collection
+from itertools import pairwise
+from typing import Any, ClassVar, NamedTuple
+
+from ..clock import MS, Alarm, Clock, S
+from ..waves import LOW, Wave
+from .rail import Rail
+
+FAST, TYPICAL, SLOW = 0, 1, 2  # index into a (least, typical, greatest) delay
+SUPPLY_V = 12.0
+NEAR_V = 1e-4
+
+
+class Violation(NamedTuple):
+    at_ns: float
+    rule: str
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{self.at_ns / S:.6f} s: {self.rule}: {self.detail}"
+
+
+def between(table: dict[float, float], x: float) -> float:
+    """A value from a datasheet's table, by straight lines."""
+    points = sorted(table.items())
+    x = max(points[0][0], min(x, points[-1][0]))
+    return next(a + (b - a) * (x - p) / (q - p) for (p, a), (q, b) in pairwise(points) if x <= q)
+
+
+class Model:
+    """`parts` are a board file's values, and `direct` the pins that a GPIO drives with no FET."""
+
+    ENABLE = "en"
+    STRAPS: ClassVar[tuple[str, ...]] = ()
+    FAULTS: ClassVar[dict[str, str]] = {}
+    USUAL: ClassVar[dict[str, Any]] = {}  # stand-ins for parts that a board file need not give
+    MIN_ON_NS = 0
+    MIN_OFF_NS = 0
+
+    def __init__(
+        self,
+        clock: Clock,
+        parts: dict[str, Any],
+        direct: Collection[str] = (),
+        corner: int = TYPICAL,
+        fail1_latches: bool = False,
+    ) -> None:
+        self.clock = clock
+        self.parts = parts = {"series": 5, "vf": 3.2, "analog_scale": 3.3} | self.USUAL | parts
+        self.direct = direct
+        self.corner = corner
+        self.fail1_latches = fail1_latches
+        self.pins: dict[str, Wave] = {}
+        self.faults: dict[str, set[int]] = {}
+        self.violations: list[Violation] = []
+        self.listeners: list[Callable[[], None]] = []
+        self.fail1 = self.fail2 = False  # pulled low
+        self.lit: set[int] = set()
+        self.enabled = False
+        self.enabled_at = self.disabled_at = -math.inf
+        self.dimming_pin = "pwm"
+        self.pwm_hz = (0.0, math.inf)
+        self.wired = set(range(1, parts["strings"] + 1))
+        self.work_v = parts["series"] * parts["vf"] + 1.0
+        self.rest_v = SUPPLY_V if parts["topology"] == "boost" else 0.0
+        self.divider = parts["r_ovp_top"] + parts["r_ovp_bottom"]
+        self.ovp_ratio = self.divider / parts["r_ovp_bottom"]
+        # The slow end has the capacitor at +20 %.
+        self.rail = Rail(clock, parts["c_out"] * (0.8, 1, 1.2)[corner], self.divider, 0)
+        self._timers: dict[str, tuple[float, float, float]] = {}
+        self._wake = math.inf
+        self._alarm: tuple[float, Alarm] | None = None
+        self._wave_at = self._edge_at = 0.0
+        self.setup()
+        self.update()
+
+    # What each chip defines.
+
+    def setup(self) -> None:
+        raise NotImplementedError
+
+    def evaluate(self) -> object:
+        """Bring the chip's state up to now, and return it. Called until it settles."""
+        raise NotImplementedError
+
+    def judge_enable(self) -> None:
+        """The enable pin has just risen."""
+
+    def judge_change(self, pin: str, old: Wave, new: Wave) -> None:
+        """Another pin has changed while the chip is enabled."""
+
+    # The outside world.
+
+    def pin(self, name: str) -> Wave:
+        return self.pins.get(name, LOW)
+
+    @property
+    def duty(self) -> float:
+        return self.pin(self.dimming_pin).duty
+
+    @property
+    def current(self) -> float:
+        """Of the full LED current."""
+        return 1.0
+
+    @property
+    def light(self) -> float:
+        """What a lit string gives, from 0 to 1."""
+        return self.duty * self.current if self.lit else 0.0
+
+    def set(self, pin: str, wave: Wave) -> None:
+        old = self.pin(pin)
+        if wave == old:
+            return
+        self.pins[pin] = wave
+        if pin == self.dimming_pin:
+            self._judge_edge(old, wave)
+        if pin == self.ENABLE:
+            self.enabled = wave != LOW
+            if self.enabled:
+                self._judge_start()
+            else:
+                self.disabled_at = self.clock.now
+        elif self.enabled:
+            if pin in self.STRAPS:
+                self.object("strap_change", f"{pin} changed while enabled")
+            if pin == "discharge" and wave != LOW:
+                self.object("discharge_while_on", "the discharge switch closed while enabled")
+            self.judge_change(pin, old, wave)
+        self.update()
+
+    def inject(self, fault: str, string: int = 1) -> None:
+        if fault not in self.FAULTS:
+            raise ValueError(f"this chip's faults are {', '.join(self.FAULTS)}")
+        if string not in self.wired:
+            raise ValueError(f"this board has strings 1 to {len(self.wired)}")
+        self.faults.setdefault(fault, set()).add(string)
+        self.update()
+
+    def heal(self, fault: str | None = None) -> None:
+        self.faults = {name: on for name, on in self.faults.items() if fault not in (None, name)}
+        self.update()
+
+    # Tools for the chips.
+
+    def object(self, rule: str, detail: str) -> None:
+        if len(self.violations) < 10_000:
+            self.violations.append(Violation(self.clock.now, rule, detail))
+
+    def update(self) -> None:
+        state = None
+        while True:
+            self._wake = math.inf
+            before, state = state, self.evaluate()
+            if state == before:
+                break
+        if self._alarm and self._alarm[0] != self._wake:
+            self._alarm[1].cancel()
+            self._alarm = None
+        if not self._alarm and self._wake < math.inf:
+            self._alarm = self._wake, self.clock.at(self._wake + 1, self._on_alarm)
+        for listener in self.listeners:
+            listener()
+
+    def timer(self, name: str, active: object, span_ns: float, rate: float = 1) -> bool:
+        """Whether `active` has held for a span, counting at `rate`. It resets when not active."""
+        if not active:
+            self._timers.pop(name, None)
+            return False
+        now = self.clock.now
+        count, since, old_rate = self._timers.get(name, (0, now, 0))
+        count += (now - since) * old_rate
+        self._timers[name] = count, now, rate
+        if count < span_ns and rate:
+            self._wake = min(self._wake, now + (span_ns - count) / rate)
+        return count >= span_ns
+
+    def watch_vout(self, *volts: float) -> None:
+        self._wake = min(self._wake, *map(self.rail.crossing, volts))
+
+    def drain(self, circuit_a: float = 0) -> None:
+        """Let VOUT fall, through the chip's circuit or the board's switch if there is one."""
+        if self.pin("discharge") != LOW:
+            seconds = self.parts.get("discharge_time", 1)
+            circuit_a += 1.2 * self.parts["c_out"] * 50 / seconds
+        self.rail.head(self.rest_v, 1 / MS, circuit_a)
+
+    def judge_discharged(self) -> None:
+        if self.rail.volts > self.rest_v + 0.1:
+            self.object("early_restart", f"enabled with {self.rail.volts:.1f} V left on VOUT")
+
+    def judge_pulses(self, wave: Wave) -> None:
+        if wave.period:
+            self._judge_width(True, wave.high)
+            self._judge_width(False, wave.period - wave.high)
+            if not self.pwm_hz[0] * (1 - 1e-9) <= wave.hz <= self.pwm_hz[1] * (1 + 1e-9):
+                self.object("pwm_frequency", f"{wave.hz:.3f} Hz")
+
+    def _on_alarm(self) -> None:
+        self._alarm = None
+        self.update()
+
+    def _judge_start(self) -> None:
+        self.enabled_at = self.clock.now
+        if self.pin("discharge") != LOW:
+            self.object("discharge_while_on", "enabled with the discharge switch closed")
+        low_ns = self.clock.now - self.disabled_at
+        if low_ns < self.parts.get("discharge_time", 0) * S:
+            self.object("early_restart", f"low for {low_ns / MS:.2f} ms, under discharge_time")
+        self.judge_enable()
+        self.judge_pulses(self.pin(self.dimming_pin))
+
+    def _judge_edge(self, old: Wave, new: Wave) -> None:
+        """A wave that ends in mid-cycle makes one pulse or gap of a width of its own."""
+        now, was_high, phase = self.clock.now, old.high > 0, 0.0
+        if old.period:
+            phase = (now - self._wave_at + 1) % old.period - 1
+            if phase < 1 and now - self._wave_at > 1:
+                phase = old.period
+            was_high = phase < old.high - 1
+            if now - self._wave_at >= old.high - 1:
+                self._edge_at = now - (phase if was_high else phase - old.high)
+        if was_high != (new.high > 0):
+            if self.enabled and self._edge_at >= self.enabled_at:
+                self._judge_width(was_high, now - self._edge_at)
+            self._edge_at = now
+        self._wave_at = now
+        if self.enabled:
+            if new.period and 1 < phase < old.period - 2:
+                self.object("doubled_pulse", f"a new cycle began {phase:.0f} ns into the last")
+            self.judge_pulses(new)
+
+    def _judge_width(self, high: bool, width_ns: float) -> None:
+        if width_ns < (self.MIN_ON_NS if high else self.MIN_OFF_NS) - 0.01:
+            self.object("short_pulse" if high else "short_gap", f"{width_ns:.0f} ns")

@@ -1,0 +1,79 @@
+"""BD8113."""
+
+from typing import Any, ClassVar
+
+from ..clock import MS, S
+from ..waves import LOW, Wave
+from .base import between
+from .bd81a import DELAY_SPREAD
+from .converter import STRING_FAULTS, Converter
+
+VREG_RISE_NS = (0.5 * MS, 2 * MS, 4 * MS)  # the note gives no figure
+ALPHAS = {50e3: 0.94, 60e3: 0.985, 70e3: 0.99, 80e3: 0.994, 90e3: 0.996, 100e3: 1.0, 150e3: 1.01}
+
+
+class Bd8113(Converter):
+    STRAPS = ("leden",)
+    FAULTS = STRING_FAULTS | {
+        "overcurrent": "over-current, which no flag shows",
+        "heat": "thermal shutdown",
+    }
+    USUAL: ClassVar[dict[str, Any]] = {
+        "topology": "buck-boost",
+        "strings": 2,
+        "r_ovp_top": 360e3,
+        "r_ovp_bottom": 30e3,
+        "r_iset": 120e3,
+        "c_out": 20e-6,
+        "c_ss": 0.1e-6,
+    }
+    MIN_ON_NS = 25_000
+    OPEN_PIN_V = 1.7
+    HYSTERESIS_V = (0.45, 0.55, 0.65)
+    SYNC_SETTLES_NS = 50 * MS  # it follows EN by design, in no set order with PWM
+
+    def setup(self) -> None:
+        super().setup()
+        parts = self.parts
+        self.fosc = 30e6 / parts["r_rt"] * 1e3 * between(ALPHAS, parts["r_rt"])
+        self.sync_hz = self.fosc, 600e3
+        self.pwm_hz = 0, 20e3
+        self.latch_ns = 32770 / self.fosc * S * DELAY_SPREAD[self.corner]
+        self.soft_ns = parts["c_ss"] * 0.7 / 5e-6 * S * (0.8, 1, 1.2)[self.corner]
+        self.led_a = 2.0 / parts["r_iset"] * 3000
+        self._regulated = self._asleep = False
+
+    @property
+    def current(self) -> float:
+        return float(min(self.pin("vdac").duty * self.parts["analog_scale"], 2.0) / 2.0)
+
+    def strings(self) -> set[int]:
+        return {1, 2} if self.pin("leden") == LOW else {1}
+
+    def may_run(self) -> bool:
+        self._regulated = self.timer("vreg", self.powered, VREG_RISE_NS[self.corner])
+        self.judge_pwm_low(self.enabled, 32770 / self.fosc * S * DELAY_SPREAD[0])
+        stopped = self.timer("pwm_low", self.powered and self.pin("pwm") == LOW, self.latch_ns)
+        self._asleep = self.powered and (self._asleep or stopped)
+        # It switches only while the LED outputs work.
+        return self._regulated and not self._asleep and self.duty > 0 and "heat" not in self.faults
+
+    def flags(self) -> tuple[bool, bool]:
+        if not self.enabled:
+            return True, False  # VREG is under its lock-out
+        fail1 = not self._regulated or "heat" in self.faults or self.ovp or self.shut
+        return fail1, bool(self.latched)
+
+    def judge_enable(self) -> None:
+        super().judge_enable()
+        if not self.current:
+            self.object("order", "enabled before VDAC was set")
+        for pin in ("sync", "pwm"):
+            if self.pin(pin) != LOW:
+                self.object("order", f"{pin} was running before EN")
+
+    def judge_change(self, pin: str, old: Wave, new: Wave) -> None:
+        super().judge_change(pin, old, new)
+        early = self.clock.now - self.enabled_at < VREG_RISE_NS[self.corner]
+        if pin in ("sync", "pwm") and early:
+            self.object("order", f"{pin} began before VREG was up")

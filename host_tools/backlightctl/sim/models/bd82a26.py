@@ -1,0 +1,121 @@
+"""BD82A26, with its FAIL pins pulled up to an outside supply."""
+
+from typing import Any, ClassVar
+
+from ..clock import MS, US
+from ..waves import HIGH, LOW, Wave
+from .base import between
+from .converter import STRING_FAULTS, Converter
+
+TIMER_NS = (10.5 * MS, 13.1 * MS, 15.7 * MS)
+SWITCH_POINTS = {"pwm": 1.0, "12.5%": 0.125, "25%": 0.25, "50%": 0.5}
+
+
+class Bd82a26(Converter):
+    STRAPS = ("pd",)
+    FAULTS = STRING_FAULTS | {
+        "overcurrent": "input over-current (OCPH)",
+        "coil_overcurrent": "coil over-current (OCPL), which no flag shows",
+        "heat": "the thermal warning, above 140 C",
+        "overheat": "thermal shutdown of the drivers (TSDLED), above 175 C",
+        "regulator_heat": "thermal shutdown of REG50 (TSDREG), which no flag shows",
+        "iset": "ISET shorted to ground",
+        "ovp_pin": "an open or shorted OVP divider",
+    }
+    USUAL: ClassVar[dict[str, Any]] = {
+        "topology": "boost",
+        "strings": 6,
+        "series": 8,
+        "r_rt": 33.3e3,
+        "r_ovp_top": 360e3,
+        "r_ovp_bottom": 10e3,
+        "r_iset": 33e3,
+        "dimsel": "pwm",
+    }
+    MIN_ON_NS = MIN_OFF_NS = 500
+    OVP_PIN_V = OPEN_PIN_V = 1.0
+    HYSTERESIS_V = (0.03, 0.05, 0.07)
+
+    def setup(self) -> None:
+        super().setup()
+        parts = self.parts
+        alphas = {45e3: 1.004, 33.3e3: 1.0, 20e3: 0.985, 10e3: 0.958, 4e3: 0.888}
+        self.fosc = 1e7 / parts["r_rt"] * 1e3 * between(alphas, parts["r_rt"])
+        self.sync_hz = max(200e3, 0.8 * self.fosc), min(2420e3, self.fosc)
+        self.pwm_hz = 100, 25e3
+        self.latch_ns = TIMER_NS[self.corner]
+        self.soft_ns = 5 * MS  # the sheet gives no figure
+        self.led_a = 2500 / parts["r_iset"]
+        self.rest_v = 0  # the load switch parts it from the input
+        self._point = SWITCH_POINTS[parts["dimsel"]]
+        self._pin_fault = self._diagnosed = self._boosted = self._pulsed = False
+        self._period = 0.0
+
+    def may_run(self) -> bool:
+        faults, pwm = self.faults, self.pin("pwm")
+        self._pin_fault = self._pin_fault and self.powered
+        stopped = faults.keys() & {"overheat", "regulator_heat", "overcurrent"}
+        diagnosed = self.timer("diagnosis", self.powered and not stopped, self.latch_ns)
+        if diagnosed and not self._diagnosed and "ovp_pin" in faults:
+            self._pin_fault = True
+        self._diagnosed = diagnosed
+        self._pulsed = self.enabled and (self._pulsed or pwm != LOW)
+        self.judge_pwm_low(self._pulsed, TIMER_NS[0])
+        # 3.1 to 3.3: what of PWM it takes to begin. 1.5: a long low stops it until PWM returns.
+        edges_ns = pwm.period * (1 if self._point == 1 else 4)
+        begun = self.timer("begin", diagnosed and pwm != LOW, edges_ns or self.latch_ns)
+        dozing = self.timer("pwm_low", pwm == LOW, self.latch_ns)
+        going = diagnosed and (begun or (self.running and not dozing))
+        may_run = going and not self._pin_fault and "iset" not in faults
+        self._boosted = may_run and (self._boosted or self.ovp)
+        return may_run
+
+    def overdriving(self) -> bool:
+        """The pre-boost runs up to the OVP threshold."""
+        return not self._boosted
+
+    def short_rate(self) -> float:
+        pwm = self.pin("pwm")
+        if pwm.period and pwm.high / self._point < 20 * US:
+            return 0
+        return min(1, pwm.duty / self._point)
+
+    def discharge_a(self) -> float:
+        """What gives tDISC = 3 COUT VOUT."""
+        return 1 / 3
+
+    def flags(self) -> tuple[bool, bool]:
+        faults = self.faults
+        # 3.5: FAIL2 is low after EN falls, until REG50 has drained.
+        drained = self.timer("reg50", not self.enabled, 30 * MS)
+        if not self.enabled:
+            return False, not drained
+        if not self.powered or "regulator_heat" in faults:
+            return False, False
+        passing = faults.keys() & {"overheat", "overcurrent", "iset"}
+        fail1 = self._pin_fault or self.ovp or bool(faults.keys() & {"heat", "overheat"})
+        return fail1, self._pin_fault or self.shut or bool(self.latched or passing)
+
+    def judge_enable(self) -> None:
+        super().judge_enable()
+        self.judge_discharged()
+        self._period = 0
+        if self.pin("pd") == HIGH and self.parts.get("bundled"):
+            self.object("phase_delay", "PD is high with bundled LED pins")
+
+    def judge_change(self, pin: str, old: Wave, new: Wave) -> None:
+        super().judge_change(pin, old, new)
+        if pin == "pwm" and old.period and new.period and 0.01 < abs(new.high - old.high) < 249.99:
+            self.object("duty_step", f"{abs(new.high - old.high):.0f} ns")
+
+    def judge_pulses(self, wave: Wave) -> None:
+        super().judge_pulses(wave)
+        if not wave.period:
+            return
+        if self._period and abs(wave.period - self._period) > 1:
+            self.object("frequency_change", "the PWM frequency changed while enabled")
+        self._period = wave.period
+        if self.pin("pd") == HIGH and wave.hz > 10e3 * (1 + 1e-9):
+            self.object("phase_delay", f"PD is high at {wave.hz:.0f} Hz")
+        if self._point < 1 and abs(wave.high - self._point * wave.period) <= 500:
+            self.object("unstable_width", f"{wave.high:.0f} ns is at the DIMSEL switching point")

@@ -1,0 +1,160 @@
+"""The rp2 port's `machine`, rounding as its driver does, down to the slices' registers."""
+
+from types import SimpleNamespace
+from typing import Any
+
+from .circuit import Circuit
+from .clock import S
+from .mcu import FIFO_BYTES, POWER, SOFT, SOFTWARE, WATCHDOG, Mcu
+from .waves import Generator, Wave
+
+_TOP_MAX = 65534
+_DIV, _CTR, _TOP = 0x04, 0x08, 0x10
+
+
+class _Slice:
+    def __init__(self, mcu: "Rp2") -> None:
+        self._mcu = mcu
+        self.div16, self.top, self.counter = 16, 0xFFFF, 0
+        self.compare = [0, 0]
+        self.invert = [False, False]
+        self.pins: list[set[int]] = [set(), set()]
+        self.outputs = [Generator(mcu.clock, self._emitter(channel)) for channel in (0, 1)]
+
+    def _emitter(self, channel: int) -> Any:
+        def emit(wave: Wave) -> None:
+            for gpio in self.pins[channel]:
+                self._mcu.drive(gpio, wave.inverted() if self.invert[channel] else wave)
+
+        return emit
+
+    @property
+    def tick_ns(self) -> float:
+        return self.div16 * S / 16 / self._mcu.clock_hz
+
+    def set_frequency(self, hz: int) -> None:
+        source = self._mcu.clock_hz
+        self.div16 = (
+            16 if (source + hz // 2) // hz < _TOP_MAX else -(-16 * source // (_TOP_MAX * hz))
+        )
+        if self.div16 >= 256 * 16:
+            raise ValueError("freq too small")
+        self.top = (16 * source + self.div16 * hz // 2) // (self.div16 * hz) - 1
+
+    def run(self) -> None:
+        period = (self.top + 1) * self.tick_ns
+        for output, compare in zip(self.outputs, self.compare, strict=True):
+            if output.running:
+                output.change(period, compare * self.tick_ns)
+            else:
+                output.start(period, compare * self.tick_ns, self.counter * self.tick_ns % period)
+
+    def freeze(self) -> None:
+        if self.outputs[0].running:
+            self.counter = int(self.outputs[0].phase() / self.tick_ns)
+        for output in self.outputs:
+            output.freeze()
+
+
+class _Memory:
+    def __init__(self, mcu: "Rp2") -> None:
+        self._mcu = mcu
+        self._pwm, self._watchdog = (
+            (0x400A8000, 0x400D8000) if mcu.name == "rp2350" else (0x40050000, 0x40058000)
+        )
+
+    def __getitem__(self, address: int) -> int:
+        mcu = self._mcu
+        if address == 0x50100090:  # USB endpoint 2 IN: a packet waits for the host
+            return bool(mcu.unread and not mcu.host_reads) << 10
+        if address == self._watchdog + 8:
+            return mcu.reason
+        return mcu.scratch[self._scratch_index(address)]
+
+    def __setitem__(self, address: int, value: int) -> None:
+        mcu = self._mcu
+        mcu.touch()
+        if address == self._watchdog + 0x3000 and value == 1 << 30:
+            mcu.stop_watchdog()
+        elif 0 <= address - self._pwm < 0x14 * len(mcu.slices):
+            index, register = divmod(address - self._pwm, 0x14)
+            pwm = mcu.slices[index]
+            setattr(pwm, {_DIV: "div16", _CTR: "counter", _TOP: "top"}[register], value & 0xFFFF)
+            if pwm.outputs[0].running:
+                pwm.run()
+        else:
+            mcu.scratch[self._scratch_index(address)] = value
+
+    def _scratch_index(self, address: int) -> int:
+        return range(self._watchdog + 0x0C, self._watchdog + 0x1C, 4).index(address)
+
+
+class Rp2(Mcu):
+    PLATFORM = "rp2"
+    HARD_INTERRUPTS = True
+
+    def __init__(self, circuit: Circuit) -> None:
+        super().__init__(circuit)
+        self.clock_hz = 150_000_000 if self.name == "rp2350" else 125_000_000
+        self.slices: list[_Slice] = []
+        self.reset(POWER)
+
+    def reset(self, cause: str) -> None:
+        """A soft reset leaves the pins as they are, with PWM frozen."""
+        super().reset(cause)
+        if cause != SOFT:
+            self.release_pins()
+            for pwm in self.slices:
+                pwm.pins = [set(), set()]
+        for pwm in self.slices:
+            pwm.freeze()
+        if cause != SOFT:
+            self.slices = [_Slice(self) for _ in range(12 if self.name == "rp2350" else 8)]
+            self.reason = {POWER: 0, WATCHDOG: 1, SOFTWARE: 2}[cause]
+        if cause == POWER:
+            self.scratch = [0, 0, 0, 0]
+
+    def claim(self, gpio: int) -> None:
+        self._slice(gpio).pins[gpio & 1].discard(gpio)
+
+    def routed(self, gpio: int) -> bool:
+        return gpio in self._slice(gpio).pins[gpio & 1]
+
+    def writable(self) -> bool:
+        return self.host_reads or len(self.unread) < FIFO_BYTES
+
+    def machine(self) -> SimpleNamespace:
+        module = super().machine()
+        module.PWM = self._pwm
+        module.ADC = lambda pin: SimpleNamespace(
+            read_u16=lambda: min(4095, int(self.circuit.volts(pin.gpio) / 3.3 * 4096)) * 16
+        )
+        module.mem32 = _Memory(self)
+        module.freq = lambda: self.clock_hz
+        return module
+
+    def _slice(self, gpio: int) -> _Slice:
+        return self.slices[gpio // 2 % 8 if gpio < 32 else 8 + gpio // 2 % 4]
+
+    def _pwm(self, pin: Any, *, freq: int, duty_u16: int, invert: bool = False) -> SimpleNamespace:
+        pwm, channel = self._slice(pin.gpio), pin.gpio & 1
+
+        def set_compare(compare: int) -> None:
+            self.touch()
+            pwm.compare[channel] = min(compare, pwm.top + 1)
+            pwm.run()
+
+        def set_u16(duty: int) -> None:
+            set_compare((duty * (pwm.top + 1) + 65535 // 2) // 65535)
+
+        def set_ns(duty: int) -> None:
+            slice_hz = (16 * self.clock_hz + pwm.div16 // 2) // pwm.div16
+            set_compare((duty * slice_hz + S // 2) // S)
+
+        pwm.invert[channel] = bool(invert)
+        pwm.set_frequency(freq)
+        set_u16(duty_u16)
+        pwm.pins[channel].add(pin.gpio)
+        wave = pwm.outputs[channel].wave
+        self.drive(pin.gpio, wave.inverted() if invert else wave)
+        return SimpleNamespace(duty_u16=set_u16, duty_ns=set_ns, deinit=pwm.freeze)

@@ -1,0 +1,153 @@
+"""One run of MicroPython: its modules as mocks, and imports from the board's own filesystem."""
+
+import builtins
+import functools
+import importlib
+import traceback
+from collections.abc import Callable, Iterator
+from types import CodeType, ModuleType, SimpleNamespace
+from typing import IO, Any
+
+from .clock import MS, US
+from .filesystem import Filesystem
+from .mcu import Mcu
+
+TICKS_PERIOD = 1 << 30
+POLL_NS = 15 * US  # about what a poll costs on a Pico
+_STANDARD = ("array", "binascii", "hashlib", "json")
+_POLLIN, _POLLOUT = 1, 4
+
+
+@functools.lru_cache(maxsize=256)
+def _compile(source: bytes, path: str) -> CodeType:
+    return compile(source, path, "exec")
+
+
+class Runtime:
+    """`wait(ns, stop)` lets virtual time pass. `ticks_from` is the first value of ticks_ms."""
+
+    def __init__(
+        self,
+        mcu: Mcu,
+        files: Filesystem,
+        wait: Callable[[float, Callable[[], object]], None],
+        ticks_from: int = 0,
+    ) -> None:
+        self._mcu = mcu
+        self._files = files
+        self._wait = wait
+        self._ticks_from = ticks_from
+        self.interrupt_key = 3
+        self.modules: dict[str, Any] = {
+            "machine": mcu.machine(),
+            "time": self._time(),
+            "sys": self._sys(),
+            "select": SimpleNamespace(poll=self._poller, POLLIN=_POLLIN, POLLOUT=_POLLOUT),
+            "os": files,
+            "gc": SimpleNamespace(collect=lambda: None, mem_free=lambda: 0),  # there is no heap
+            "micropython": SimpleNamespace(kbd_intr=self._kbd_intr),
+        }
+        self._builtins = vars(builtins) | {"__import__": self._import, "open": files.open}
+        self.globals: dict[str, Any] = {"__name__": "__main__", "__builtins__": self._builtins}
+
+    def run(self, source: bytes, path: str) -> None:
+        exec(_compile(source, path), self.globals)
+
+    def _kbd_intr(self, key: int) -> None:
+        self._mcu.touch()
+        self.interrupt_key = key
+
+    def _import(
+        self, name: str, scope: Any = None, _locals: Any = None, names: Any = (), level: int = 0
+    ) -> Any:
+        if level:
+            package = scope["__package__"].rsplit(".", level - 1)[0]
+            name = f"{package}.{name}".rstrip(".")
+        module = self._load(name)
+        for member in names or ():
+            if not hasattr(module, member) and hasattr(module, "__path__"):
+                self._load(f"{name}.{member}")
+        return module if names else self._load(name.partition(".")[0])
+
+    def _load(self, name: str) -> Any:
+        if name in self.modules:
+            return self.modules[name]
+        if name in _STANDARD:
+            return importlib.import_module(name)
+        parent, _, leaf = name.rpartition(".")
+        for directory in self._load(parent).__path__ if parent else self.modules["sys"].path:
+            for path in (f"{directory}/{leaf}/__init__.py", f"{directory}/{leaf}.py"):
+                if path in self._files.files:
+                    return self._execute(name, path)
+        raise ImportError(f"no module named '{name}'")
+
+    def _execute(self, name: str, path: str) -> ModuleType:
+        module = ModuleType(name)
+        parent, _, leaf = name.rpartition(".")
+        scope = vars(module)
+        scope.update(__builtins__=self._builtins, __package__=parent)
+        if path.endswith("/__init__.py"):
+            scope.update(__package__=name, __path__=[path.rpartition("/")[0]])
+        self.modules[name] = module
+        try:
+            exec(_compile(self._files.files[path], path), scope)
+        except BaseException:
+            del self.modules[name]
+            raise
+        if parent:
+            setattr(self.modules[parent], leaf, module)
+        return module
+
+    def _time(self) -> SimpleNamespace:
+        mcu, half = self._mcu, TICKS_PERIOD // 2
+
+        def ticks(unit: int) -> int:
+            since_boot = mcu.clock.now - mcu.booted_at + self._ticks_from * MS
+            return int(since_boot // unit) % TICKS_PERIOD
+
+        return SimpleNamespace(
+            ticks_ms=lambda: ticks(MS),
+            ticks_us=lambda: ticks(US),
+            ticks_add=lambda ticks, delta: (ticks + delta) % TICKS_PERIOD,
+            ticks_diff=lambda end, start: (end - start + half) % TICKS_PERIOD - half,
+            sleep_ms=lambda duration: self._wait(max(POLL_NS, duration * MS), lambda: False),
+        )
+
+    def _sys(self) -> SimpleNamespace:
+        mcu = self._mcu
+
+        def readinto(buffer: bytearray) -> int:
+            while len(mcu.received) < len(buffer):
+                self._wait(MS, lambda: False)
+            buffer[:] = mcu.received[: len(buffer)]
+            del mcu.received[: len(buffer)]
+            return len(buffer)
+
+        def print_exception(error: BaseException, file: IO[str] | None = None) -> None:
+            text = "".join(traceback.format_exception(error))
+            file.write(text) if file else mcu.write(text.replace("\n", "\r\n").encode())
+
+        title = mcu.circuit.board.mcu.title.replace("-", "")
+        return SimpleNamespace(
+            platform=mcu.PLATFORM,
+            path=["", "/lib"],
+            implementation=SimpleNamespace(
+                version=(1, 26, 0, ""), _machine=f"Virtual board with {title}", _mpy=6
+            ),
+            stdin=SimpleNamespace(buffer=SimpleNamespace(readinto=readinto)),
+            stdout=SimpleNamespace(buffer=SimpleNamespace(write=mcu.write)),
+            print_exception=print_exception,
+        )
+
+    def _poller(self) -> SimpleNamespace:
+        mcu, wanted = self._mcu, []
+
+        def ready() -> bool:
+            return mcu.writable() if wanted[0] == _POLLOUT else bool(mcu.received)
+
+        def ipoll(timeout_ms: int) -> Iterator[None]:
+            steps = 0 if ready() else -(-timeout_ms // mcu.POLL_STEP_MS)
+            self._wait(POLL_NS + steps * mcu.POLL_STEP_MS * MS, ready if steps else lambda: False)
+            return iter([None] * ready())
+
+        return SimpleNamespace(register=lambda _stream, mask: wanted.append(mask), ipoll=ipoll)

@@ -1,0 +1,116 @@
+"""Serves a virtual board's serial port on a socket, in real time."""
+
+import contextlib
+import json
+import select
+import socket
+import time
+from dataclasses import dataclass
+
+from ..errors import UsageError
+from . import controls
+from .clock import MS
+from .virtual import VirtualBoard
+
+STEP_S = 0.005
+BACKLOG_BYTES = 4096
+
+
+@dataclass
+class _Client:
+    control: bytes | None = None  # the line so far, if it began with "!"
+    at_line_start: bool = True
+
+
+class Server:
+    """Several programs may connect, and all see the board's output.
+
+    A line that begins with "!" goes to `controls`, not to the firmware.
+    """
+
+    def __init__(self, virtual: VirtualBoard, host: str = "127.0.0.1", port: int = 0) -> None:
+        self._virtual = virtual
+        try:
+            self._listener = socket.create_server((host, port))
+        except OSError as error:
+            raise UsageError(
+                f"cannot listen on {host}:{port} ({error}): change --listen"
+            ) from error
+        self.url = f"socket://{host}:{self._listener.getsockname()[1]}"
+        self._clients: dict[socket.socket, _Client] = {}
+        virtual.run(virtual.mcu.BOOT_MS + 150)
+        self._then = time.monotonic()
+
+    def close(self) -> None:
+        for link in (self._listener, *self._clients):
+            link.close()
+
+    def step(self) -> None:
+        """Wait a moment for input, and let as much virtual time pass as real time has."""
+        virtual = self._virtual
+        backlog = len(virtual.mcu.received)
+        links = [self._listener, *(self._clients if backlog < BACKLOG_BYTES else ())]
+        ready = select.select(links, [], [], 0 if backlog else STEP_S)[0]
+        now = time.monotonic()
+        if now > self._then:
+            virtual.run(min(now - self._then, 1) * 1000)
+            self._then = now
+        for link in ready:
+            if link is self._listener:
+                self._accept()
+            else:
+                self._read(link)
+        if virtual.mcu.received:  # run ahead, so that the reply need not wait for the next step
+            began = virtual.clock.now
+            virtual.run(20 if backlog > 256 else 1)
+            self._then += 0 if backlog else (virtual.clock.now - began) / MS / 1000
+        if output := virtual.receive():
+            for link in self._clients:
+                self._write(link, output)
+
+    def _accept(self) -> None:
+        with contextlib.suppress(OSError):
+            link = self._listener.accept()[0]
+            link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            link.setblocking(False)
+            self._clients[link] = _Client()
+
+    def _read(self, link: socket.socket) -> None:
+        try:
+            data = link.recv(BACKLOG_BYTES)
+        except OSError:
+            data = b""
+        if not data:
+            del self._clients[link]
+            link.close()
+            return
+        client = self._clients[link]
+        for piece in data.splitlines(keepends=True):
+            if client.at_line_start and piece.startswith(b"!"):
+                client.control = b""
+            client.at_line_start = piece.endswith((b"\n", b"\r"))
+            if client.control is None:
+                self._virtual.send(piece)
+                continue
+            client.control += piece
+            if (
+                not client.control.strip().decode("latin-1").isprintable()
+                or len(client.control) > 128
+            ):
+                self._virtual.send(client.control)  # it was only junk
+                client.control = None
+            elif client.at_line_start:
+                self._control(link, client.control[1:].decode("latin-1").lower().split())
+                client.control = None
+
+    def _control(self, link: socket.socket, words: list[str]) -> None:
+        try:
+            answer = "!ok " + json.dumps(controls.perform(self._virtual, words))
+        except ValueError as error:
+            answer = f"!err {error}"
+        self._write(link, answer.encode() + b"\r\n")
+
+    @staticmethod
+    def _write(link: socket.socket, data: bytes) -> None:
+        with contextlib.suppress(OSError):  # a client that does not read loses output
+            link.send(data)

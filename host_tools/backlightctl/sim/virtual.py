@@ -1,0 +1,224 @@
+"""A whole board under a virtual clock.
+
+The firmware's loop blocks, so it runs in a thread. That thread and its caller take turns, and
+never run together: the same inputs always give the same run.
+"""
+
+import threading
+from collections.abc import Callable
+from typing import Any, Self
+
+from .. import wire
+from ..board import Board
+from ..deploy import bundle
+from .circuit import SENSOR_FAULTS, Circuit
+from .clock import MS, Clock
+from .esp32 import Esp32
+from .filesystem import Filesystem
+from .mcu import POWER, SOFT
+from .models import TYPICAL
+from .rp2 import Rp2
+from .runtime import Runtime
+
+MCU_FAULTS = {"hang": "the firmware hangs", "crash": "the firmware raises an exception"}
+
+
+class Halt(BaseException):
+    """Unwinds the firmware at a reset. Every mock raises it again, so no clean-up code acts."""
+
+
+class VirtualBoard:
+    """Starts powered and freshly flashed. Time passes only in `run` and `request`."""
+
+    def __init__(
+        self, board: Board, corner: int = TYPICAL, fail1_latches: bool = False, ticks_from: int = 0
+    ) -> None:
+        board.runnable_plan()
+        self.board = board
+        self.clock = Clock()
+        self.circuit = Circuit(board, self.clock, corner, fail1_latches)
+        self.model = self.circuit.model
+        self.mcu = (Rp2 if board.mcu.platform == "rp2" else Esp32)(self.circuit)
+        self.mcu.request_reset = self.reset
+        self.mcu.touch = self._touch
+        self.mcu.spend = lambda ns: self._wait(ns, lambda: False)
+        self.files = Filesystem()
+        for path, data in bundle.build(board, compiled=False).installed().items():
+            self.files.put(path, data)
+        self.files.before_write = lambda _path: self._touch()
+        self.boots = 0
+        self.at_repl = False
+        self.raise_next: BaseException | None = None  # at the firmware's next use of a mock
+        self.raise_after = 0  # or after so many more
+        self._ticks_from = ticks_from
+        self._hung = self._closing = self._in_alarm = self._in_program = False
+        self._reset_cause = POWER
+        self._failure: BaseException | None = None
+        self._deadline = 0.0
+        self._request_id = 0
+        self._go, self._done = threading.Semaphore(0), threading.Semaphore(0)
+        self._thread = threading.Thread(target=self._power, daemon=True)
+        self.runtime = Runtime(self.mcu, self.files, self._wait)
+        self._thread.start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._thread.is_alive():
+            self._closing = self.mcu.halted = True
+            self._go.release()
+            self._thread.join()
+
+    def run(self, duration_ms: float) -> None:
+        self._deadline = self.clock.now + duration_ms * MS
+        self._go.release()
+        self._done.acquire()
+        if self._failure:
+            raise self._failure
+
+    def send(self, data: bytes) -> None:
+        """Bytes from the host. As on a real port, Ctrl-C also empties the input buffer."""
+        if self.runtime.interrupt_key == 3 and b"\x03" in data and not self.at_repl:
+            self.mcu.received.clear()
+            self.raise_next = KeyboardInterrupt()
+            data = data.rpartition(b"\x03")[2]
+        self.mcu.received += data
+
+    def receive(self) -> bytes:
+        data = bytes(self.mcu.sent)
+        self.mcu.sent.clear()
+        return data
+
+    def request(self, *words: str, limit_ms: float = 4000) -> dict[str, Any]:
+        """One exchange of the wire protocol, in virtual time. Other output stays for `receive`."""
+        self._request_id += 1
+        line, sent = wire.frame(self._request_id, *words), self.mcu.sent
+        end, resend_at, step_ms = self.clock.now + limit_ms * MS, 0.0, 1
+        while self.clock.now < end:
+            if self.clock.now >= resend_at:
+                self.send(line)
+                resend_at = self.clock.now + 500 * MS
+            self.run(step_ms)
+            step_ms = min(step_ms * 2, 16)
+            start = sent.find(line.partition(b" ")[0] + b" ")
+            stop = sent.find(b"\r\n", start)
+            if 0 <= start < stop:
+                reply = bytes(sent[start:stop])
+                del sent[start : stop + 2]
+                if (fields := wire.reply(reply, self._request_id)) is not None:
+                    return fields
+        raise TimeoutError(f"no reply to {' '.join(words)}: {bytes(sent[-2000:])!r}")
+
+    def faults(self) -> dict[str, str]:
+        """What `inject` takes on this board."""
+        present = self.board.input_gpios()
+        sensors = {
+            name: "the " + name.replace("_", " sensor is ")
+            for name, (sensor, _) in SENSOR_FAULTS.items()
+            if sensor in present
+        }
+        return self.model.FAULTS | sensors | MCU_FAULTS
+
+    def inject(self, fault: str, string: int = 1) -> None:
+        if fault not in self.faults():
+            raise ValueError(f"this board's faults are {', '.join(self.faults())}")
+        if fault == "hang":
+            self._hung = True
+        elif fault == "crash":
+            self.raise_next = RuntimeError("injected crash")
+        elif fault in SENSOR_FAULTS:
+            self.circuit.sensor_faults.add(fault)
+        else:
+            self.model.inject(fault, string)
+
+    def heal(self, fault: str | None = None) -> None:
+        if fault and fault not in self.faults():
+            raise ValueError(f"this board's faults are {', '.join(self.faults())}")
+        self.circuit.sensor_faults -= {fault} if fault else set(SENSOR_FAULTS)
+        self.model.heal(fault)
+
+    def reset(self, cause: str = POWER) -> None:
+        """Reset the MCU now: by "power", "watchdog", "software" or "soft"."""
+        self.mcu.halted = True
+        self.mcu.reset(cause)
+        self._reset_cause = cause
+
+    # The rest runs in the firmware's thread.
+
+    def _touch(self) -> None:
+        if self._in_alarm or threading.current_thread() is not self._thread:
+            return
+        if self.mcu.halted:
+            raise Halt
+        if self.raise_next and self._in_program:
+            self.raise_after -= 1
+            if self.raise_after < 0:
+                error, self.raise_next, self.raise_after = self.raise_next, None, 0
+                raise error
+
+    def _wait(self, duration_ns: float, stop: Callable[[], object]) -> None:
+        clock, mcu = self.clock, self.mcu
+        until = clock.now + duration_ns
+        while True:
+            hung = self._hung and self._in_program
+            if not hung or mcu.halted:
+                self._touch()
+                if clock.now >= until or stop():
+                    return
+            if clock.now >= self._deadline:
+                self._done.release()
+                self._go.acquire()
+                continue
+            self._in_alarm = True
+            try:
+                end = self._deadline if hung else min(until, self._deadline)
+                clock.advance(end, lambda: mcu.halted)
+            finally:
+                self._in_alarm = False
+
+    def _power(self) -> None:
+        self._go.acquire()
+        try:
+            while not self._closing:
+                self.mcu.halted = self._hung = self.at_repl = self._in_program = False
+                self.raise_next = None
+                try:
+                    self._boot()
+                except Halt:
+                    continue
+        except BaseException as failure:
+            self._failure = failure
+            self._done.release()
+
+    def _boot(self) -> None:
+        self.runtime = runtime = Runtime(self.mcu, self.files, self._wait, self._ticks_from)
+        runtime.interrupt_key = -1
+        self._wait((5 if self._reset_cause == SOFT else self.mcu.BOOT_MS) * MS, lambda: False)
+        self.mcu.received.clear()
+        self.boots += 1
+        self._in_program = True
+        for path in ("/boot.py", "/main.py"):
+            runtime.interrupt_key = 3
+            try:
+                if path in self.files.files:
+                    runtime.run(self.files.files[path], path)
+            except (Exception, KeyboardInterrupt) as error:
+                runtime.modules["sys"].print_exception(error)
+                break
+        self._prompt()
+
+    def _prompt(self) -> None:
+        """A REPL that runs nothing, as anyone can reach the port. Ctrl-D restarts the firmware."""
+        self.at_repl, self._in_program = True, False
+        received = self.mcu.received
+        self.mcu.write(b"\r\nThe virtual board has no REPL; Ctrl-D restarts it.\r\n>>> ")
+        while b"\x04" not in received:
+            self.mcu.write(bytes(received).replace(b"\n", b"").replace(b"\r", b"\r\n>>> "))
+            received.clear()
+            self._wait(1000 * MS, lambda: received)
+        self.reset(SOFT)
+        raise Halt
