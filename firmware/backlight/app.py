@@ -102,7 +102,7 @@ class App:
     def _read_board(self) -> None:
         try:
             with open(self._slot + "/board.json") as file:
-                board = json.load(file)
+                board = json.loads(file.read())
             if board["format"] == BOARD_FORMAT:
                 self.board = board
         except (OSError, ValueError, KeyError, TypeError):

@@ -5,6 +5,7 @@ from .arbiter import Arbiter
 from .errors import Refused
 from .faultlog import FaultLog
 from .plan import Plan
+from .plugins import load
 from .recovery import LOCKOUT, Recovery
 from .supervisor import Supervisor
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from .ports.base import Port
 
 IDLE_MS = 25
-INPUTS = ("ambient", "illumination", "temperature")
+INPUTS = {"ambient": "Ambient", "illumination": "Illumination", "temperature": "Temperature"}
 
 
 class Controller:
@@ -51,8 +52,8 @@ class Controller:
         for sensor in self.inputs:
             if name == sensor.NAME:
                 return sensor
-        module = __import__("backlight.inputs." + name, None, None, ("Reader",))
-        self.inputs.append(module.Reader(self._board.get(name, {}), self._port, self))
+        reader = load("backlight.inputs." + name, INPUTS[name])
+        self.inputs.append(reader(self._board.get(name, {}), self._port, self))
         return self.inputs[-1]
 
     def state(self) -> str:
@@ -129,7 +130,7 @@ class Controller:
         self.busy = fade_ms > 0 or (
             wanted and not self.supervisor.running and recovery.mode != LOCKOUT
         )
-        return min(wait_ms, fade_ms or IDLE_MS, IDLE_MS if ready else 5)
+        return min(wait_ms, fade_ms or IDLE_MS, IDLE_MS if ready else 2)
 
     @staticmethod
     def _offers(plan: Plan, key: str) -> bool:

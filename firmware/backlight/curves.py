@@ -49,13 +49,14 @@ class Curve:
         first = least / levels.FULL if least > levels.FLOOR else 0.0
         step = (most / levels.FULL - first) / 100
         shape, span = _shape(config, full / floor), full - floor
-        self._knots = knots = array("i", range(101))
+        self._knots = knots = array("i", bytes(4 * 101))
         light = floor
         for index in range(101):
-            light = knots[index] = max(light, floor + int(span * shape(first + step * index)))
-        if light >= full - (full >> 16):  # rounding must not cost the steady-high top
-            for index in range(101):
-                knots[index] = min(knots[index], full)
+            knot = floor + int(span * shape(first + step * index))
+            if knot > light:  # rounding must neither dent the curve nor overshoot it,
+                light = knot if knot < full else full
+            knots[index] = light
+        if light >= full - 1 - (full >> 16):  # nor cost it the steady-high top
             knots[100] = full
 
     def light(self, level: int) -> int:

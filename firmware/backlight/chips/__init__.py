@@ -1,6 +1,7 @@
 """One module per chip family. Only the family in use is loaded."""
 
 from ..errors import Refused
+from ..plugins import load
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,4 +19,4 @@ FAMILIES = {
 def find(name: str) -> "type[Chip]":
     if name not in FAMILIES:
         raise Refused("config", "chip must be one of " + ", ".join(sorted(FAMILIES)), "chip")
-    return getattr(__import__("backlight.chips." + FAMILIES[name], None, None, (name,)), name)
+    return load("backlight.chips." + FAMILIES[name], name)

@@ -1,4 +1,4 @@
-"""Optional inputs. Each module has a `Reader`, which tells the arbiter what it has measured."""
+"""Optional inputs. Each tells the arbiter what it has measured."""
 
 from ..tables import look_up
 

@@ -18,7 +18,7 @@ DARKER_MS, DARKER_FADE_MS = 600, 600
 BRIGHTER_MS, BRIGHTER_FADE_MS = 3000, 2000
 
 
-class Reader(AnalogSensor):
+class Ambient(AnalogSensor):
     """Holds one value of lux until every reading of a whole window lies a quarter to one side."""
 
     NAME = "ambient"

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from ..controller import Controller
     from ..ports.base import Port
 
+FIRST_MS = 21  # one cycle at 50 Hz: first light waits for this
 NIGHT_MS = 200
 DAY_MS = 500
 FADE_MS = 1000
@@ -19,7 +20,7 @@ WHEEL_SLACK = 200  # 2 % of duty
 WHEEL_LEAST = 2000  # of the night level, with the wheel right down
 
 
-class Reader(Sensor):
+class Illumination(Sensor):
     """The wire counts as live in any window in which it is active or moves."""
 
     NAME = "illumination"
@@ -41,6 +42,8 @@ class Reader(Sensor):
         if self._armed:
             return Sensor.step(self, elapsed_ms)
         self._armed = True  # this elapsed time began before the pin was watched
+        if not self._has_wheel:
+            self._since_ms = self.EVERY_MS - FIRST_MS
         return False
 
     def sample(self, elapsed_ms: int) -> None:

@@ -14,7 +14,7 @@ SLACK = 5  # the ceiling ignores a change of up to half a degree
 FADE_MS = 2000
 
 
-class Reader(AnalogSensor):
+class Temperature(AnalogSensor):
     NAME = "temperature"
     EVERY_MS = 250
 

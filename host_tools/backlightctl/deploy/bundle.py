@@ -8,11 +8,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from backlight import HOME, chips
+from backlight.controller import INPUTS
 
 from .. import resources
 from ..board import Board
 from ..board.model import ANALOG_PINS, FAIL_PINS
 from ..errors import BacklightError
+from .linker import link
+
+SOURCE, LINKED, COMPILED = "source", "linked", "compiled"  # the forms that the code can take
+# Needed before all else, after first light, or perhaps never. Any board can be told the lux.
+_APART = ("ports.safe", "link", "report", "commands", "rescue", "inputs.ambient")
 
 
 @dataclass(frozen=True)
@@ -27,14 +33,8 @@ class Bundle:
         return files | {f"/{path}": data for path, data in self.root.items()}
 
 
-def build(board: Board, compiled: bool = True) -> Bundle:
-    slot = {}
-    for source in _sources(board):
-        path = source.relative_to(resources.PACKAGE.parent)
-        if compiled:
-            slot[path.with_suffix(".mpy").as_posix()] = compile_file(source, path.as_posix())
-        else:
-            slot[path.as_posix()] = source.read_bytes()
+def build(board: Board, form: str = COMPILED) -> Bundle:
+    slot = _code(board, form)
     slot["safe"] = " ".join(
         f"{gpio}:{int(invert)}"
         for name, (gpio, invert) in board.gpios().items()
@@ -48,26 +48,35 @@ def build(board: Board, compiled: bool = True) -> Bundle:
     return Bundle(slot, root, build_id)
 
 
-def _sources(board: Board) -> list[Path]:
-    """All of the package but the other chips and the other port."""
-    unused = {f"chips/{family}.py" for family in chips.FAMILIES.values()} | {
-        "ports/rp2.py",
-        "ports/esp32.py",
-    }
-    unused -= {f"chips/{chips.FAMILIES[board.chip]}.py", f"ports/{board.mcu.platform}.py"}
-    sources = sorted(resources.PACKAGE.rglob("*.py"))
-    return [
-        path for path in sources if path.relative_to(resources.PACKAGE).as_posix() not in unused
-    ]
+def _code(board: Board, form: str) -> dict[str, bytes]:
+    """The package, without the other chips and the other port."""
+    chip, port = f"chips.{chips.FAMILIES[board.chip]}", f"ports.{board.mcu.platform}"
+    unused = {"ports.rp2", "ports.esp32", *(f"chips.{name}" for name in chips.FAMILIES.values())}
+    paths, sources = {}, {}
+    for file in sorted(resources.PACKAGE.rglob("*.py")):
+        path = file.relative_to(resources.PACKAGE.parent).with_suffix("").as_posix()
+        name = path.removesuffix("/__init__").replace("/", ".")
+        if name.removeprefix("backlight.") not in unused - {chip, port}:
+            paths[name], sources[name] = path, file.read_text(encoding="utf-8")
+    if form != SOURCE:
+        packages = [name for name, path in paths.items() if path.endswith("__init__")]
+        plugins = {board.chip: f"backlight.{chip}"}
+        plugins |= {INPUTS[name]: f"backlight.inputs.{name}" for name in board.inputs}
+        apart = [f"backlight.{name}" for name in _APART if f"backlight.{name}" not in plugins.values()]
+        sources = link(sources, packages, plugins, apart)
+    if form != COMPILED:
+        return {f"{paths[name]}.py": source.encode() for name, source in sources.items()}
+    return {f"{paths[name]}.mpy": compile_source(source, name) for name, source in sources.items()}
 
 
-def compile_file(source: Path, name: str) -> bytes:
-    """`name` is what tracebacks on the board will show."""
+def compile_source(source: str, name: str) -> bytes:
+    """Line numbers are left out, as they would be those of the linked text."""
     import mpy_cross
 
     with tempfile.TemporaryDirectory() as directory:
-        target = Path(directory) / "out.mpy"
-        process = mpy_cross.run("-s", name, "-o", str(target), str(source), stderr=subprocess.PIPE)
+        text, target = Path(directory) / "in.py", Path(directory) / "out.mpy"
+        text.write_text(source, encoding="utf-8")
+        process = mpy_cross.run("-O3", "-s", name, "-o", target, text, stderr=subprocess.PIPE)
         complaint = process.communicate()[1].decode(errors="replace").strip()
         if process.returncode:
             raise BacklightError(f"mpy-cross could not compile {name}: {complaint}")

@@ -70,6 +70,8 @@ class Runtime:
         return module if names else self._load(name.partition(".")[0])
 
     def _load(self, name: str) -> Any:
+        if name.startswith("u") and (name[1:] in self.modules or name[1:] in _STANDARD):
+            name = name[1:]
         if name in self.modules:
             return self.modules[name]
         if name in _STANDARD:

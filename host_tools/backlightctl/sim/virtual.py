@@ -31,7 +31,7 @@ class VirtualBoard:
     """Starts powered and freshly flashed. Time passes only in `run` and `request`."""
 
     def __init__(
-        self, board: Board, corner: int = TYPICAL, fail1_latches: bool = False, ticks_from: int = 0
+        self, board: Board, corner: int = TYPICAL, fail1_latches: bool = False, ticks_from: int = 0, form: str = bundle.SOURCE
     ) -> None:
         board.runnable_plan()
         self.board = board
@@ -43,7 +43,7 @@ class VirtualBoard:
         self.mcu.touch = self._touch
         self.mcu.spend = lambda ns: self._wait(ns, lambda: False)
         self.files = Filesystem()
-        for path, data in bundle.build(board, compiled=False).installed().items():
+        for path, data in bundle.build(board, form).installed().items():
             self.files.put(path, data)
         self.files.before_write = lambda _path: self._touch()
         self.boots = 0

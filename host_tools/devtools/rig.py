@@ -1,0 +1,88 @@
+"""An emulated Pico on a reference board, whose recorded pins the chip's model can judge."""
+
+import functools
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+from backlightctl.board import Board
+from backlightctl.board.model import FAIL_PINS
+from backlightctl.deploy import bundle
+from backlightctl.sim.circuit import Circuit
+from backlightctl.sim.clock import MS, Clock
+from backlightctl.sim.models import Model
+from backlightctl.sim.waves import HIGH, LOW, Wave
+
+from .pico import Edges, Pico
+
+LONGEST_CYCLE_NS = 25 * MS
+
+
+def installed(board: Board) -> dict[str, bytes]:
+    """The files that `flash` leaves on a board."""
+    return bundle.build(board).installed()
+
+
+class Rig(Pico):
+    """Healthy flags, 300 lux, 25 C and the car's lights off."""
+
+    def __init__(
+        self, board: Board, files: dict[str, bytes] | None = None, flash: bytes | None = None
+    ) -> None:
+        super().__init__(files, flash)
+        self.board = board
+        self.gpios = {name: gpio for name, (gpio, _) in board.gpios().items()}
+        self.edges: dict[str, Edges] = {}
+        self.settle_inputs()
+
+    def settle_inputs(self) -> None:
+        circuit = Circuit(self.board, Clock())
+        for name in FAIL_PINS:
+            if name in self.gpios:
+                self.drive(self.gpios[name], True)
+        for name, (gpio, invert) in self.board.input_gpios().items():
+            if name == "illumination":
+                self.drive(gpio, invert)
+            else:
+                self.set_volts(gpio, circuit.volts(gpio))
+
+    def record(self, *names: str) -> "Rig":
+        """Put probes on these outputs, or on all."""
+        for name in names or self.gpios.keys() - FAIL_PINS:
+            self.edges[name] = self.probe(self.gpios[name])
+        return self
+
+    def judge(self) -> Model:
+        """Play every recorded output to the model, which notes the rules broken."""
+        clock = Clock()
+        circuit = Circuit(self.board, clock)
+        for name in sorted(self.edges, key=list(self.gpios).index):  # at one instant, EN first
+            for when, wave in waves(self.edges[name], self.ns):
+                clock.at(when, functools.partial(circuit.drive, self.gpios[name], wave))
+        clock.advance(self.ns)
+        return circuit.model
+
+
+def pulses(edges: Edges) -> list[tuple[float, float]]:
+    """(start, width) of each whole high pulse."""
+    return [(start, end - start) for (start, high), (end, _) in pairwise(edges) if high]
+
+
+def waves(edges: Edges, end_ns: float) -> Iterator[tuple[float, Wave]]:
+    """Cycles as long as a neighbour become waves; every other edge stays a change of level."""
+    rises = [index for index, (_, high) in enumerate(edges) if high]
+    periods = [edges[b][0] - edges[a][0] for a, b in pairwise(rises)] + [math.inf]
+    last = LOW
+    for number, index in enumerate(rises):
+        start, period = edges[index][0], periods[number]
+        neighbours = periods[number - 1], periods[min(number + 1, len(periods) - 1)]
+        if period < LONGEST_CYCLE_NS and any(abs(period - other) < 2 for other in neighbours):
+            wave = Wave(round(period), round(edges[index + 1][0] - start))
+            if wave != last:
+                yield start, wave
+            last = wave
+        elif not (last.period and period == math.inf and end_ns - start < last.period + 1):
+            yield start, HIGH
+            last = LOW
+            if index + 1 < len(edges):
+                yield edges[index + 1][0], LOW
