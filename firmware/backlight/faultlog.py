@@ -6,7 +6,7 @@ if TYPE_CHECKING:
 
 SIZE = 12
 BOOT, TIME_S, TIME_MS, FLAGS, NAME, ACTION, COUNT = range(7)
-_MOST = 1_000_000_000
+_MOST_COUNT = 1_000_000_000  # stays a small integer
 
 
 class FaultLog:
@@ -41,7 +41,7 @@ class FaultLog:
                 self.unsent = [other for other in self.unsent if other is not dropped]
             self.entries.append(entry)
         entry[BOOT], entry[TIME_S], entry[TIME_MS] = self.boot, self.time_s, self.time_ms
-        entry[COUNT] = count = min(entry[COUNT] + 1, _MOST)
+        entry[COUNT] = count = min(entry[COUNT] + 1, _MOST_COUNT)
         # A chattering pin must not wear the flash: past a few, only each doubling asks for a save.
         if count < 8 or not count & (count - 1):
             self.unsaved = True

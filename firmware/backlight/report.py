@@ -51,9 +51,9 @@ class Report:
             self._mem_free = gc.mem_free()
         visible = controller.supervisor.fail_pins
         return (
-            b'{"state": "%s", "level": %s, "target": %s, "limit": "%s", "auto": %s, "pulse_ns": %d, '
-            b'"fault": %s, "flags": %s, "faults_visible": %s, "restarts": %d, "inputs": {%s}, '
-            b'"uptime_ms": %d, "mem_free": %d}'
+            b'{"state": "%s", "level": %s, "target": %s, "limit": "%s", "auto": %s, '
+            b'"pulse_ns": %d, "fault": %s, "flags": %s, "faults_visible": %s, "restarts": %d, '
+            b'"inputs": {%s}, "uptime_ms": %d, "mem_free": %d}'
         ) % (
             controller.state().encode(),
             text(controller.level()),

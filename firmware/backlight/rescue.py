@@ -10,6 +10,7 @@ from .link import Link
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .app import App
+    from .link import Verbs
 
 _REFUSED = (b"set", b"on", b"config", b"auto", b"ambient")
 
@@ -26,7 +27,7 @@ class Rescue:
 
     def run(self) -> bool:
         """Return whether the host asked for another try, not for the REPL."""
-        verbs = dict.fromkeys(_REFUSED, self._refuse)
+        verbs: Verbs = dict.fromkeys(_REFUSED, self._refuse)
         verbs[b"get"] = verbs[b"off"] = lambda _: b'{"target": 0.0}'
         verbs[b"watch"] = lambda _: b'{"watch": false}'
         verbs[b"help"] = lambda _: (

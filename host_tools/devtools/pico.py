@@ -122,7 +122,9 @@ class Pico:
         end = self.ns + limit_ms * 1e6
         while not done():
             if self.ns > end:
-                raise TimeoutError(f"after {limit_ms} ms; last output {bytes(self.received[-600:])!r}")
+                raise TimeoutError(
+                    f"after {limit_ms} ms; last output {bytes(self.received[-600:])!r}"
+                )
             self.run(step_ms)
 
     def boot(self, settle_ms: float = 400) -> "Pico":
@@ -232,7 +234,9 @@ class Pico:
 
 
 def _littlefs(files: dict[str, bytes]) -> bytes:
-    filesystem = LittleFS(block_size=BLOCK_BYTES, block_count=BLOCKS, read_size=32, prog_size=256, cache_size=1024)
+    filesystem = LittleFS(
+        block_size=BLOCK_BYTES, block_count=BLOCKS, read_size=32, prog_size=256, cache_size=1024
+    )
     for path, data in files.items():
         if Path(path).parent != Path("/"):
             filesystem.makedirs(Path(path).parent.as_posix(), exist_ok=True)

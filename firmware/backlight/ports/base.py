@@ -55,7 +55,7 @@ class Output:
 
     def _start(self, hz: int, duty_u16: int) -> PWM:
         # Always give a duty: an ESP32 starts at 50 % without one.
-        self._pwm = PWM(self._pin, freq=hz, duty_u16=duty_u16, invert=self._invert)
+        self._pwm = PWM(self._pin, freq=hz, duty_u16=duty_u16, invert=self._invert)  # type: ignore[call-arg]
         return self._pwm
 
 
@@ -138,7 +138,7 @@ class Console:
     def read(self) -> bytes:
         """Call after `wait` has said yes. Byte by byte, as a longer read would block."""
         buffer, byte = self._buffer, self._byte
-        ipoll, readinto = self._poll.ipoll, sys.stdin.buffer.readinto
+        ipoll, readinto = self._poll.ipoll, sys.stdin.buffer.readinto  # type: ignore[union-attr]
         count = 0
         while True:
             readinto(byte)

@@ -73,10 +73,10 @@ class Rp2(Port):
         return lambda: (read() + read() + read() + read()) * 825 >> 16
 
     def ticker(self, period_ms: int, callback: "Callable[[object], None]") -> Ticker:
-        timer = Timer()
+        timer = Timer(-1)
         return Ticker(
             timer,
-            lambda: timer.init(mode=Timer.PERIODIC, period=period_ms, callback=callback, hard=True),
+            lambda: timer.init(mode=Timer.PERIODIC, period=period_ms, callback=callback, hard=True),  # type: ignore[call-overload]
         )
 
     def console(self) -> Console:

@@ -84,7 +84,7 @@ def _check_format(top: dict[str, Any]) -> None:
     version = str(top.get("format", "")).strip()
     if version.isdecimal() and len(version) < 9 and int(version) > FORMAT:
         raise BoardFileError(
-            f"format = {version} is newer than the {FORMAT} that this backlightctl reads: upgrade it"
+            f"format = {version} is too new, as this backlightctl reads {FORMAT}: upgrade it"
         )
     if version != str(FORMAT):
         raise BoardFileError(f"format is missing or wrong: begin the file with format = {FORMAT}")

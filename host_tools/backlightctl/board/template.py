@@ -28,7 +28,7 @@ def write(chip: str, package: str, mcu: Mcu) -> str:
     names = sorted(reference.gpios(), key=lambda pin: (*first, pin).index(pin))
     gpios = dict(zip(names, mcu.good, strict=False))
     lines = [
-        f"# {mcu.title} and {chip}. The parts are the datasheet's example: replace them with yours,",
+        f"# {mcu.title} and {chip}. The parts are the datasheet's example: put in your own,",
         "# then run `backlightctl check` and `backlightctl wiring` on this file.",
     ]
     for line in (resources.BOARDS / f"{name}.toml").read_text().splitlines()[1:]:

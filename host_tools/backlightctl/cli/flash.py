@@ -46,7 +46,7 @@ def flash(args: Namespace) -> None:
             f"Stored settings that do not fit this board: {', '.join(info['ignored_settings'])}."
         )
     lines.append(
-        f"{info['board']} answers: firmware {info['firmware']} on MicroPython {info['micropython']}."
+        f"{info['board']} answers: firmware {info['firmware']}, MicroPython {info['micropython']}."
     )
     emit(args, asdict(outcome) | {"info": info}, "\n".join(lines))
 

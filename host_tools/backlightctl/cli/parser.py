@@ -39,7 +39,7 @@ def _complete_board(prefix: str, **more: Any) -> list[str]:
 
     from ..resources import board_names
 
-    return board_names() + list(FilesCompleter(["toml"])(prefix, **more))  # type: ignore[no-untyped-call]
+    return board_names() + list(FilesCompleter(["toml"])(prefix, **more))
 
 
 def _complete_setting(**_more: Any) -> list[str]:
@@ -52,7 +52,7 @@ def build() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="backlightctl",
         description="Flash, drive and simulate a dashboard backlight controller.",
-        epilog="Exit status: 0 done; 1 refused, or a check failed; 2 usage; 3 no board or no answer.",
+        epilog="Exit status: 0 done; 1 refused, or a check failed; 2 usage; 3 no board or answer.",
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
     _common(parser, first=True)

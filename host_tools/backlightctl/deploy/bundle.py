@@ -62,7 +62,9 @@ def _code(board: Board, form: str) -> dict[str, bytes]:
         packages = [name for name, path in paths.items() if path.endswith("__init__")]
         plugins = {board.chip: f"backlight.{chip}"}
         plugins |= {INPUTS[name]: f"backlight.inputs.{name}" for name in board.inputs}
-        apart = [f"backlight.{name}" for name in _APART if f"backlight.{name}" not in plugins.values()]
+        apart = [
+            f"backlight.{name}" for name in _APART if f"backlight.{name}" not in plugins.values()
+        ]
         sources = link(sources, packages, plugins, apart)
     if form != COMPILED:
         return {f"{paths[name]}.py": source.encode() for name, source in sources.items()}

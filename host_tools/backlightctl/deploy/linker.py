@@ -106,18 +106,24 @@ class _Module(ast.NodeTransformer):
     def rewrite(self) -> list[ast.stmt]:
         tree = self._linker.trees[self._name]
         self._globals = {name: _Symbol(self._name, name) for name in _bound(tree)}
-        body = [new for old in tree.body if not self._fold_constant(old) and (new := self.visit(old))]
+        body = [
+            new for old in tree.body if not self._fold_constant(old) and (new := self.visit(old))
+        ]
         if self._borrowed:
             body.insert(0, ast.ImportFrom(CORE, [ast.alias(n) for n in sorted(self._borrowed)], 0))
         return [statement for statement in body if not isinstance(statement, ast.Pass)]
 
     def _fold_constant(self, node: ast.stmt) -> bool:
-        """Take in `NAME = 5`, `A, B = 1, 2` or `A, B = range(2)`, where each is a number or word."""
+        """Take in `NAME = 5`, `A, B = 1, 2` or `A, B = range(2)`, of numbers or words."""
         if not isinstance(node, ast.Assign):
             return False
         target = node.targets[0]
         names = [getattr(n, "id", "") for n in getattr(target, "elts", [target])]
-        known = {n: self._linker.constants[s] for n, s in self._globals.items() if s in self._linker.constants}
+        known = {
+            n: self._linker.constants[s]
+            for n, s in self._globals.items()
+            if s in self._linker.constants
+        }
         try:
             code = compile(ast.Expression(node.value), self._name, "eval")
             value = eval(code, {"__builtins__": {"range": range}}, known)
@@ -126,14 +132,18 @@ class _Module(ast.NodeTransformer):
         values = list(value) if isinstance(target, ast.Tuple) else [value]
         if not all(n.isupper() for n in names) or not all(isinstance(v, int | str) for v in values):
             return False
-        self._linker.constants.update({self._globals[n]: v for n, v in zip(names, values, strict=True)})
+        self._linker.constants.update(
+            {self._globals[n]: v for n, v in zip(names, values, strict=True)}
+        )
         return True
 
     def _refer(self, symbol: _Symbol, context: ast.expr_context) -> ast.expr | None:
         """None where the source can stand as it is."""
         if symbol in self._linker.constants:
             return ast.Constant(self._linker.constants[symbol])
-        return ast.Name(self._short(symbol), context) if symbol.module in self._linker.folded else None
+        return (
+            ast.Name(self._short(symbol), context) if symbol.module in self._linker.folded else None
+        )
 
     def _short(self, symbol: _Symbol) -> str:
         names = self._linker.short_names
@@ -143,10 +153,10 @@ class _Module(ast.NodeTransformer):
         return name
 
     def _global(self, node: ast.expr) -> _Symbol | None:
-        if isinstance(node, ast.Name) and node.id not in self._class_names:
-            if not any(node.id in scope for scope in self._scopes):
-                return self._globals.get(node.id)
-        return None
+        if not isinstance(node, ast.Name):
+            return None
+        hidden = any(node.id in names for names in (self._class_names, *self._scopes))
+        return None if hidden else self._globals.get(node.id)
 
     def visit_Import(self, node: ast.Import) -> ast.stmt:
         [name] = (alias.name for alias in node.names)
@@ -154,10 +164,14 @@ class _Module(ast.NodeTransformer):
 
     def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.stmt:
         if not node.level:
-            return ast.ImportFrom("u" * (node.module in _OVERRIDABLE) + f"{node.module}", node.names, 0)
+            return ast.ImportFrom(
+                "u" * (node.module in _OVERRIDABLE) + f"{node.module}", node.names, 0
+            )
         left: list[ast.alias] = []
         source = ""
-        for alias, (name, symbol) in zip(node.names, self._linker.imported(self._name, node), strict=True):
+        for alias, (name, symbol) in zip(
+            node.names, self._linker.imported(self._name, node), strict=True
+        ):
             self._globals[name] = symbol
             if symbol.module not in self._linker.folded and symbol not in self._linker.constants:
                 left.append(alias)
@@ -210,7 +224,9 @@ class _Module(ast.NodeTransformer):
         if isinstance(node, ast.FunctionDef):
             self._rename_definition(node)
         taken = sum(map(len, self._scopes))
-        parameters = [n.arg for n in ast.walk(getattr(node, "args", ast.Pass())) if isinstance(n, ast.arg)]
+        parameters = [
+            n.arg for n in ast.walk(getattr(node, "args", ast.Pass())) if isinstance(n, ast.arg)
+        ]
         names = [*parameters, *sorted(_bound(node) - set(parameters))]
         kept = self._linker.keywords & set(parameters)
         self._scopes.append({n: n if n in kept else f"L{taken + i}" for i, n in enumerate(names)})
@@ -243,7 +259,9 @@ class _Stripper(ast.NodeTransformer):
         return None if getattr(node.test, "id", "") == "TYPE_CHECKING" else self.generic_visit(node)
 
     def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
-        return ast.copy_location(ast.Assign([node.target], node.value) if node.value else ast.Pass(), node)
+        return ast.copy_location(
+            ast.Assign([node.target], node.value) if node.value else ast.Pass(), node
+        )
 
     def visit_Expr(self, node: ast.Expr) -> ast.AST:
         return ast.Pass() if isinstance(node.value, ast.Constant) else node

@@ -11,32 +11,7 @@ from .. import units
 from ..board import keys
 from .report import ERROR, Figure, Finding, Report, Skipped
 
-_E24 = (
-    10,
-    11,
-    12,
-    13,
-    15,
-    16,
-    18,
-    20,
-    22,
-    24,
-    27,
-    30,
-    33,
-    36,
-    39,
-    43,
-    47,
-    51,
-    56,
-    62,
-    68,
-    75,
-    82,
-    91,
-)
+_E24 = "10 11 12 13 15 16 18 20 22 24 27 30 33 36 39 43 47 51 56 62 68 75 82 91"
 Limit = float | str | None  # a number, or the name of a figure
 
 
@@ -47,12 +22,14 @@ class MissingError(Exception):
 class Derived:
     """A figure of a design. One with a label is listed; a value of the same name replaces it."""
 
-    def __init__(self, compute: Callable[[Any], float | None], label: str, unit: str, section: str):
+    def __init__(
+        self, compute: Callable[[Any], float | None], label: str, unit: str, section: str
+    ) -> None:
         self.compute, self.label, self.unit, self.section = compute, label, unit, section
 
-    def __get__(self, design: "Design", _owner: type) -> float:
+    def __get__(self, design: "Design", _owner: type) -> Any:
         name = self.compute.__name__
-        return design.values[name] if name in design.values else self.compute(design)  # type: ignore[no-any-return]
+        return design.values[name] if name in design.values else self.compute(design)
 
 
 def derived(label: str = "", unit: str = "", section: str = "") -> Callable[[Any], Derived]:
@@ -88,7 +65,7 @@ class Design:
         implied = {"strings": chip.STRINGS[0], "sync": "internal", "frequency": 200}
         if len(chip.TOPOLOGIES) == 1:
             implied["topology"] = chip.TOPOLOGIES[0]
-        self.values = implied | self.DEFAULTS | values
+        self.values: dict[str, Any] = implied | self.DEFAULTS | values
         self.package = package
 
     def __getattr__(self, key: str) -> Any:
@@ -198,7 +175,9 @@ class Design:
             span = range(1, 41) if kind == keys.WHOLE else range(-40, 151, 5)
             yield from sorted(span, key=lambda value: abs(value - now))
         else:
-            standard = [float(f"{step}e{power}") for power in range(-13, 7) for step in _E24]
+            standard = [
+                float(f"{step}e{power}") for power in range(-13, 7) for step in _E24.split()
+            ]
             standard = [value for value in standard if kind != units.PERCENT or value <= 100]
             yield from sorted(standard, key=lambda value: abs(math.log(value / (now or 1e-3))))
             if keys.KEYS[key].zero:

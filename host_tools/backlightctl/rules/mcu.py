@@ -88,12 +88,12 @@ def _problems(board: Board, use: _Use, others: list[_Use]) -> Iterator[_Problem]
     if gpio not in mcu.gpios:
         yield _Problem(EXISTS, f"must be a GPIO that the {mcu.title} has")
         return
+    sliced = mcu.platform == "rp2" and use.timed
     for other in others:
         if other.gpio == gpio:
             yield _Problem(ONCE, f"must have one use, and {other.key} has this one")
-        elif mcu.platform == "rp2" and use.timed and other.timed:
-            if Slice.of(gpio) == Slice.of(other.gpio):
-                yield _Problem(SLICES, f"has one frequency, and {other.key} is on this one")
+        elif sliced and other.timed and Slice.of(gpio) == Slice.of(other.gpio):
+            yield _Problem(SLICES, f"has one frequency, and {other.key} is on this one")
     if gpio in mcu.flash or gpio in mcu.console:
         yield _Problem(FLASH, "must be left to the MCU")
     if gpio in mcu.input_only and use.output:

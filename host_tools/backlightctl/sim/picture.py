@@ -35,8 +35,8 @@ class Picture:
         rows = [name for name in self._order if len(self._changes[name]) > 1]
         height = ROW * len(rows) + 70
         parts = [
-            f'<svg xmlns="http://www.w3.org/2000/svg" width="{LEFT + WIDTH + 70}" height="{height}" '
-            'font-family="sans-serif" font-size="12">',
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{LEFT + WIDTH + 70}" '
+            f'height="{height}" font-family="sans-serif" font-size="12">',
             '<rect width="100%" height="100%" fill="#fff"/>',
             f'<text x="10" y="20" font-weight="bold">{escape(self._title)}</text>',
         ]

@@ -142,7 +142,8 @@ class Runtime:
         )
 
     def _poller(self) -> SimpleNamespace:
-        mcu, wanted = self._mcu, []
+        mcu = self._mcu
+        wanted: list[int] = []
 
         def ready() -> bool:
             return mcu.writable() if wanted[0] == _POLLOUT else bool(mcu.received)

@@ -31,7 +31,12 @@ class VirtualBoard:
     """Starts powered and freshly flashed. Time passes only in `run` and `request`."""
 
     def __init__(
-        self, board: Board, corner: int = TYPICAL, fail1_latches: bool = False, ticks_from: int = 0, form: str = bundle.SOURCE
+        self,
+        board: Board,
+        corner: int = TYPICAL,
+        fail1_latches: bool = False,
+        ticks_from: int = 0,
+        form: str = bundle.SOURCE,
     ) -> None:
         board.runnable_plan()
         self.board = board

@@ -49,7 +49,8 @@ class Model:
         fail1_latches: bool = False,
     ) -> None:
         self.clock = clock
-        self.parts = parts = {"series": 5, "vf": 3.2, "analog_scale": 3.3} | self.USUAL | parts
+        parts = {"series": 5, "vf": 3.2, "analog_scale": 3.3} | self.USUAL | parts
+        self.parts: dict[str, Any] = parts
         self.direct = direct
         self.corner = corner
         self.fail1_latches = fail1_latches
@@ -126,9 +127,9 @@ class Model:
                 self.disabled_at = self.clock.now
         elif self.enabled:
             if pin in self.STRAPS:
-                self.object("strap_change", f"{pin} changed while enabled")
+                self.protest("strap_change", f"{pin} changed while enabled")
             if pin == "discharge" and wave != LOW:
-                self.object("discharge_while_on", "the discharge switch closed while enabled")
+                self.protest("discharge_while_on", "the discharge switch closed while enabled")
             self.judge_change(pin, old, wave)
         self.update()
 
@@ -146,7 +147,7 @@ class Model:
 
     # Tools for the chips.
 
-    def object(self, rule: str, detail: str) -> None:
+    def protest(self, rule: str, detail: str) -> None:
         if len(self.violations) < 10_000:
             self.violations.append(Violation(self.clock.now, rule, detail))
 
@@ -190,14 +191,14 @@ class Model:
 
     def judge_discharged(self) -> None:
         if self.rail.volts > self.rest_v + 0.1:
-            self.object("early_restart", f"enabled with {self.rail.volts:.1f} V left on VOUT")
+            self.protest("early_restart", f"enabled with {self.rail.volts:.1f} V left on VOUT")
 
     def judge_pulses(self, wave: Wave) -> None:
         if wave.period:
             self._judge_width(True, wave.high)
             self._judge_width(False, wave.period - wave.high)
             if not self.pwm_hz[0] * (1 - 1e-9) <= wave.hz <= self.pwm_hz[1] * (1 + 1e-9):
-                self.object("pwm_frequency", f"{wave.hz:.3f} Hz")
+                self.protest("pwm_frequency", f"{wave.hz:.3f} Hz")
 
     def _on_alarm(self) -> None:
         self._alarm = None
@@ -206,10 +207,10 @@ class Model:
     def _judge_start(self) -> None:
         self.enabled_at = self.clock.now
         if self.pin("discharge") != LOW:
-            self.object("discharge_while_on", "enabled with the discharge switch closed")
+            self.protest("discharge_while_on", "enabled with the discharge switch closed")
         low_ns = self.clock.now - self.disabled_at
         if low_ns < self.parts.get("discharge_time", 0) * S:
-            self.object("early_restart", f"low for {low_ns / MS:.2f} ms, under discharge_time")
+            self.protest("early_restart", f"low for {low_ns / MS:.2f} ms, under discharge_time")
         self.judge_enable()
         self.judge_pulses(self.pin(self.dimming_pin))
 
@@ -230,9 +231,9 @@ class Model:
         self._wave_at = now
         if self.enabled:
             if new.period and 1 < phase < old.period - 2:
-                self.object("doubled_pulse", f"a new cycle began {phase:.0f} ns into the last")
+                self.protest("doubled_pulse", f"a new cycle began {phase:.0f} ns into the last")
             self.judge_pulses(new)
 
     def _judge_width(self, high: bool, width_ns: float) -> None:
         if width_ns < (self.MIN_ON_NS if high else self.MIN_OFF_NS) - 0.01:
-            self.object("short_pulse" if high else "short_gap", f"{width_ns:.0f} ns")
+            self.protest("short_pulse" if high else "short_gap", f"{width_ns:.0f} ns")

@@ -80,22 +80,22 @@ class Bd6581(Model):
 
     def judge_enable(self) -> None:
         if self.pin(self.dimming_pin).period:
-            self.object("order", "pulses were running before RSTB")
+            self.protest("order", "pulses were running before RSTB")
         if self._by_driver and self.pin("failsel") == HIGH:
-            self.object("failsel", "FAILSEL is high with dimming on PWMDRV")
+            self.protest("failsel", "FAILSEL is high with dimming on PWMDRV")
         self._judge_analog()
 
     def judge_change(self, pin: str, old: Wave, new: Wave) -> None:
         if pin == self.dimming_pin and old == LOW:
             if self.pin(self._steady_pin) != HIGH:
-                self.object("order", f"pulses began before {self._steady_pin} was high")
+                self.protest("order", f"pulses began before {self._steady_pin} was high")
             if self._soft_start_spent:
-                self.object("soft_start", "lit again without RSTB low, so with no soft start")
+                self.protest("soft_start", "lit again without RSTB low, so with no soft start")
         if pin == self._steady_pin and new.period:
-            self.object("order", "both dimming inputs are pulsed")
+            self.protest("order", "both dimming inputs are pulsed")
         if pin == "iseth":
             self._judge_analog()
 
     def _judge_analog(self) -> None:
         if self.pin("iseth").duty * self.parts["analog_scale"] > 0.505:
-            self.object("analog_range", "the DAC is above ISETH's least voltage, 0.5 V")
+            self.protest("analog_range", "the DAC is above ISETH's least voltage, 0.5 V")

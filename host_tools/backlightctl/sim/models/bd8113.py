@@ -67,13 +67,13 @@ class Bd8113(Converter):
     def judge_enable(self) -> None:
         super().judge_enable()
         if not self.current:
-            self.object("order", "enabled before VDAC was set")
+            self.protest("order", "enabled before VDAC was set")
         for pin in ("sync", "pwm"):
             if self.pin(pin) != LOW:
-                self.object("order", f"{pin} was running before EN")
+                self.protest("order", f"{pin} was running before EN")
 
     def judge_change(self, pin: str, old: Wave, new: Wave) -> None:
         super().judge_change(pin, old, new)
         early = self.clock.now - self.enabled_at < VREG_RISE_NS[self.corner]
         if pin in ("sync", "pwm") and early:
-            self.object("order", f"{pin} began before VREG was up")
+            self.protest("order", f"{pin} began before VREG was up")

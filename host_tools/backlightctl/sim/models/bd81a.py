@@ -74,7 +74,7 @@ class Bd81a(Converter):
         super().judge_enable()
         low_ns = self.clock.now - self.disabled_at
         if low_ns < 2 * MS:
-            self.object("early_restart", f"EN low for {low_ns / MS:.2f} ms, under 2 ms")
+            self.protest("early_restart", f"EN low for {low_ns / MS:.2f} ms, under 2 ms")
         if not self._boost:
             self.judge_discharged()
 
@@ -82,7 +82,7 @@ class Bd81a(Converter):
         high = {pin for pin in self.STRAPS if pin in self.direct and self.pin(pin) != LOW}
         too_high = set() if self.enabled else high
         for pin in too_high - self._too_high:
-            self.object("strap_above_vreg", f"{pin} driven high while VREG is 0 V")
+            self.protest("strap_above_vreg", f"{pin} driven high while VREG is 0 V")
         self._too_high = too_high
 
     def _race_scp(self, running: bool) -> None:
@@ -96,7 +96,7 @@ class Bd81a(Converter):
         if self.timer("t2", running and not charged, t2 * S):
             self.shut = True
             if not self._own_restart:
-                self.object("start_duty", f"a start at {self.duty:.3%} outlasted the SCP timer")
+                self.protest("start_duty", f"a start at {self.duty:.3%} outlasted the SCP timer")
 
 
 class Bd81a76(Bd81a):

@@ -101,21 +101,21 @@ class Bd82a26(Converter):
         self.judge_discharged()
         self._period = 0
         if self.pin("pd") == HIGH and self.parts.get("bundled"):
-            self.object("phase_delay", "PD is high with bundled LED pins")
+            self.protest("phase_delay", "PD is high with bundled LED pins")
 
     def judge_change(self, pin: str, old: Wave, new: Wave) -> None:
         super().judge_change(pin, old, new)
         if pin == "pwm" and old.period and new.period and 0.01 < abs(new.high - old.high) < 249.99:
-            self.object("duty_step", f"{abs(new.high - old.high):.0f} ns")
+            self.protest("duty_step", f"{abs(new.high - old.high):.0f} ns")
 
     def judge_pulses(self, wave: Wave) -> None:
         super().judge_pulses(wave)
         if not wave.period:
             return
         if self._period and abs(wave.period - self._period) > 1:
-            self.object("frequency_change", "the PWM frequency changed while enabled")
+            self.protest("frequency_change", "the PWM frequency changed while enabled")
         self._period = wave.period
         if self.pin("pd") == HIGH and wave.hz > 10e3 * (1 + 1e-9):
-            self.object("phase_delay", f"PD is high at {wave.hz:.0f} Hz")
+            self.protest("phase_delay", f"PD is high at {wave.hz:.0f} Hz")
         if self._point < 1 and abs(wave.high - self._point * wave.period) <= 500:
-            self.object("unstable_width", f"{wave.high:.0f} ns is at the DIMSEL switching point")
+            self.protest("unstable_width", f"{wave.high:.0f} ns is at the DIMSEL switching point")

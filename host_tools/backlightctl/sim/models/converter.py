@@ -106,14 +106,14 @@ class Converter(Model):
     def judge_change(self, pin: str, old: Wave, new: Wave) -> None:
         if pin == "sync":
             if old.period or self.clock.now - self.enabled_at >= self.SYNC_SETTLES_NS:
-                self.object("sync_change", "SYNC changed while the converter may be switching")
+                self.protest("sync_change", "SYNC changed while the converter may be switching")
             self._judge_sync(new)
 
     def judge_pwm_low(self, counting: object, least_ns: float) -> None:
         """Off is EN low: a host must not lean on what a long PWM low does."""
         due = self.timer("pwm_low_rule", counting and self.pin("pwm") == LOW, least_ns)
         if due and not self._pwm_low_told:
-            self.object("pwm_low", f"PWM low for {least_ns / MS:.1f} ms while enabled")
+            self.protest("pwm_low", f"PWM low for {least_ns / MS:.1f} ms while enabled")
         self._pwm_low_told = due
 
     _pwm_low_told = False
@@ -122,6 +122,6 @@ class Converter(Model):
         if wave.period:
             inside = self.sync_hz[0] <= wave.hz <= self.sync_hz[1]
             if not inside and not any(math.isclose(wave.hz, x, rel_tol=1e-5) for x in self.sync_hz):
-                self.object("sync_range", f"{wave.hz:.0f} Hz")
+                self.protest("sync_range", f"{wave.hz:.0f} Hz")
             if not 0.4 <= wave.duty <= 0.6:
-                self.object("sync_duty", f"{wave.duty:.0%}")
+                self.protest("sync_duty", f"{wave.duty:.0%}")

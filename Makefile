@@ -1,0 +1,60 @@
+# Every target makes what it needs in .venv, from Python 3.11 or later.
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
+STUBS_VERSION = 1.26.0.post1
+
+.PHONY: demo test lint types flash test-emulator bench soak clean
+
+demo: $(VENV)/base.made
+	@$(BIN)/python -m devtools.demo
+
+test: lint types
+	$(BIN)/python -m pytest -q -n auto
+
+lint: $(VENV)/dev.made
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+
+types: $(VENV)/dev.made types-rp2 types-esp32
+	$(BIN)/mypy
+
+types-%: $(VENV)/dev.made $(VENV)/stubs-%
+	MYPYPATH=$(VENV)/stubs-$* $(BIN)/mypy --config-file firmware/mypy.ini \
+		--custom-typeshed-dir $(VENV)/stubs-$* --cache-dir .mypy_cache/$* \
+		--exclude 'ports/(?!$*)(rp2|esp32)' firmware
+
+# Through the environment, so that the shell never reads a file's name as code.
+flash: export BOARD := $(value BOARD)
+flash: export PORT := $(value PORT)
+flash: export IMAGE := $(value IMAGE)
+flash: $(VENV)/base.made
+	@test -n "$$BOARD" || { echo "Name a board: make flash BOARD=pico-bd81a76 [PORT=...] [IMAGE=...]"; exit 2; }
+	@$(BIN)/backlightctl flash $${PORT:+--port "$$PORT"} $${IMAGE:+--micropython "$$IMAGE"} -- "$$BOARD"
+
+test-emulator: $(VENV)/dev.made $(VENV)/emulator.made
+	$(BIN)/python -m devtools.pico
+	$(BIN)/python -m pytest -q -n auto -m emulator tests/emulator
+
+bench: $(VENV)/emulator.made
+	$(BIN)/python -m devtools.bench $(ARGS)
+
+soak: $(VENV)/dev.made
+	SOAK_STEPS=100000 $(BIN)/python -m pytest -q -n auto tests/firmware/test_random_walk.py
+
+clean:
+	rm -rf $(VENV) build .mypy_cache .pytest_cache .ruff_cache
+
+$(VENV)/base.made: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(PIP) --editable .
+	@touch $@
+
+$(VENV)/%.made: $(VENV)/base.made
+	$(PIP) --editable '.[$*]'
+	@touch $@
+
+.PRECIOUS: $(VENV)/%.made $(VENV)/stubs-%
+$(VENV)/stubs-%: | $(VENV)/base.made
+	$(PIP) --target $@ micropython-$*-stubs==$(STUBS_VERSION) 'micropython-stdlib-stubs==1.26.*'
