@@ -79,9 +79,9 @@ class Controller:
 
     def clear(self) -> None:
         self.log.clear()
+        self.recovery.clear()
         if not self.recovery.hot:
             self.arbiter.forget_heat()
-        self.recovery.clear()
 
     def setting_names(self) -> "list[str]":
         return [key for key in sorted(settings.SETTINGS) if self._offers(self.plan, key)]

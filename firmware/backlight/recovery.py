@@ -44,6 +44,7 @@ class Recovery:
         self._cause = ""
         self._valid = False
         self._doubt = False
+        self._arose_lit = False  # the trouble began after a start that went well
         self._healthy_ms = 0
         self._on_time = 0  # ms times duty in 1/10,000
 
@@ -62,6 +63,7 @@ class Recovery:
         for watch in self._watches:
             stuck = stuck or (watch.low_ms >= 0 and watch.meaning.response != base.DERATE)
             watch.believed = False
+        self.hot = self.hot and self._supervisor.running and self._supervisor.flags() > 0
         if stuck:
             self._supervisor.restart()
         self.mode = ""
@@ -119,7 +121,7 @@ class Recovery:
             watch.low_ms = 0 if low else -1
         if low and not watch.believed and watch.low_ms >= self._patience_ms(watch.meaning):
             watch.believed = True
-            self._respond(watch.meaning)
+            self._respond(watch)
 
     def _let_go(self, watch: _Watch) -> None:
         """The flag went high by itself, so it was no latch."""
@@ -143,8 +145,8 @@ class Recovery:
                 wait_ms = max(wait_ms, self._supervisor.plan.backoff_ms << (self.tries_used - 1))
         return wait_ms
 
-    def _respond(self, meaning: base.Meaning) -> None:
-        supervisor = self._supervisor
+    def _respond(self, watch: _Watch) -> None:
+        supervisor, meaning = self._supervisor, watch.meaning
         flags = supervisor.flags() | self.flags
         action = "stayed_lit"
         if meaning.response == base.DERATE:
@@ -153,12 +155,13 @@ class Recovery:
         elif meaning.response == base.RESTART:
             config = supervisor.plan.config
             self._cause = meaning.name
+            self._arose_lit = self._arose_lit or not watch.inherited
             if self.tries_used < config["tries"]:
                 self.tries_used += 1
                 self.mode, action = RECOVERING, "restarted"
                 supervisor.restart()
-            elif config["on_exhausted"] == "off" or supervisor.plan.chip.cannot_light(
-                flags, supervisor.at_diagnosis, self.hot
+            elif config["on_exhausted"] == "off" or (
+                not self._arose_lit and supervisor.plan.chip.cannot_light(supervisor.at_diagnosis)
             ):
                 self.mode = action = LOCKOUT
             else:
@@ -171,6 +174,7 @@ class Recovery:
         self._healthy_ms = min(self._healthy_ms + elapsed_ms, HEALTHY_MS)
         if self._healthy_ms >= CALM_MS:
             self.mode = ""
+            self._arose_lit = False
         # A short is counted only while the LEDs are on, so a dim minute proves little.
         proof = plan.chip.latch_ms * 20_000
         duty = self._supervisor.dimmer.pulse * 10_000 // plan.pulses.period or 1

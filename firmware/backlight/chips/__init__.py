@@ -19,4 +19,7 @@ FAMILIES = {
 def find(name: str) -> "type[Chip]":
     if name not in FAMILIES:
         raise Refused("config", "chip must be one of " + ", ".join(sorted(FAMILIES)), "chip")
-    return load("backlight.chips." + FAMILIES[name], name)
+    try:
+        return load("backlight.chips." + FAMILIES[name], name)
+    except ImportError:
+        raise Refused("config", "the %s's module is not installed" % name, "chip")  # noqa: B904

@@ -88,7 +88,7 @@ class Chip:
         self.config = config
         self.pins = config.get("pins", {})
         self.straps: dict[str, bool] = {}  # levels to drive, as the chip sees them
-        self.overdriven: list[str] = []  # straps that a GPIO would lift above the chip's regulator
+        self.overdriven: list[str] = []  # straps that a GPIO may not drive high, but would
         self.topology = self.TOPOLOGIES[0]
         if len(self.TOPOLOGIES) > 1 or "topology" in config:
             self.topology = self.choice("topology", self.TOPOLOGIES)
@@ -103,8 +103,8 @@ class Chip:
         """Work out the attributes that depend on the configuration."""
         raise NotImplementedError
 
-    def cannot_light(self, flags: int, at_diagnosis: int, hot: bool) -> bool:
-        """Whether flags that outlasted every restart prove that no string can be lit."""
+    def cannot_light(self, at_diagnosis: int) -> bool:
+        """Whether flags that came with a start, and with every restart, prove the chip dead."""
         return False
 
     def need(self, key: str) -> "Any":

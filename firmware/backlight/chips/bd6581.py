@@ -15,6 +15,7 @@ class BD6581(Chip):
     PWM_HZ = {"pwmdrv": (100, 10_000), "pwmpow": (100, 1000)}
     # Fig.61. ISETH stands at 0.5 to 0.7 V, so more than 0.5 V could leave a weak part dark.
     ANALOG_MV = (500, 0)
+    R_ISET_GROUND = 470e3
 
     @staticmethod
     def led_current_a(r_iset: float, r_iset_ground: float, dac_v: float) -> float:
@@ -35,7 +36,7 @@ class BD6581(Chip):
             raise Refused("conflict", "latch_faults needs dimming on pwmpow", "latch_faults")
         self.strap("failsel", config["latch_faults"], "latch_faults")
         self.derive_discharge()
-        parts = config.get("r_iset", 24e3), config.get("r_iset_ground", 470e3)
+        parts = config.get("r_iset", 24e3), config.get("r_iset_ground", self.R_ISET_GROUND)
         dimmest = self.led_current_a(*parts, self.ANALOG_MV[0] / 1000)
         # Start to Use PWMDRV (PWMPOW) Terminal. Every start passes through RSTB low, which
         # alone re-arms the 1 ms soft start.

@@ -76,9 +76,5 @@ class BD8113(Chip):
         # Protection Sequence *1. The note gives no time for VREG to rise; 5 ms fills the usual
         # 2.2 uF at 2 mA.
         self.start = (base.STRAPS,) + self.derive_analog("vdac", 0.1)
-        self.start += (1, base.ENABLE, 5, base.DIAGNOSE, base.SYNC, base.PWM)
+        self.start += (1, base.ENABLE, 5, base.SYNC, base.PWM)
         self.start += (ms(self.soft_start_s(c_ss)),)
-
-    def cannot_light(self, flags: int, at_diagnosis: int, hot: bool) -> bool:
-        """SCP needs its count, while under-voltage and heat show at once and pass by themselves."""
-        return bool(flags & ~at_diagnosis & base.FAIL1)

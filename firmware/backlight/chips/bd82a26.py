@@ -52,7 +52,7 @@ class BD82A26(Chip):
             raise Refused(
                 "conflict", "phase_delay is not allowed with bundled LED pins", "phase_delay"
             )
-        self.strap("pd", delayed, "phase_delay")
+        self.strap("pd", delayed, "phase_delay", True)  # 1.3 asks for REG50, and names no threshold
         if delayed:
             self.pwm_window = (self.pwm_window[0], self.DELAYED_HZ)
         config.setdefault("dimsel", "pwm")
@@ -90,6 +90,6 @@ class BD82A26(Chip):
             ),
         )
 
-    def cannot_light(self, flags: int, at_diagnosis: int, hot: bool) -> bool:
-        """Both low before any boost is the OVP pin fault, unless heat explains it."""
-        return flags == at_diagnosis == base.FAIL1 | base.FAIL2 and not hot
+    def cannot_light(self, at_diagnosis: int) -> bool:
+        """Both low before any boost is the OVP pin fault. TSDLED looks alike, but arises lit."""
+        return at_diagnosis == base.FAIL1 | base.FAIL2

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from backlight import chips
+
 from .. import units
 from .model import ANALOG_PINS, FAIL_PINS, Board
 
@@ -15,6 +17,7 @@ _NUMBERS = {
     "BD6581": "rstb D1, pwmdrv C5, pwmpow C2, failsel D3, iseth B4, gnd B5",
 }
 _REGULATOR_LIMITED = ("leden1", "leden2", "shdeten", "pd")
+_MAY_BE_LEFT_OUT = (*FAIL_PINS, *ANALOG_PINS, "discharge")
 _NOTES = {
     "BD82A26": [
         "With the pull-ups on 3.3 V, a chip that is unpowered or in TSDREG leaves both flags high, "
@@ -22,9 +25,14 @@ _NOTES = {
         "DIMSEL, PLSET and SHT are set by resistors, and must not be open. An unused LED pin needs "
         "100k to REG50 and 20k to ground.",
     ],
-    "BD8113": ["Leave an unused LED pin open."],
+    "BD8113": [
+        "No input may be driven before VCC is up, so power the driver no later than the MCU.",
+        "Leave an unused LED pin open.",
+    ],
     "BD6581": [
         "No input may be driven above VBAT, so power the driver no later than the MCU.",
+        "With dimming on PWMDRV, fit the ISETL resistor: without its starting current the boost "
+        "is unstable. With VBAT at 5.5 V or less, join VBAT and VREG.",
         "Ground every unused LED pin. This chip has no FAIL pins: its faults cannot be seen.",
     ],
 }
@@ -44,9 +52,10 @@ def connections(board: Board) -> list[Connection]:
     for name, (gpio, invert) in gpios.items():
         parts = _parts(board, name, gpio, invert, regulator)
         wires.append(Connection(f"{prefix}{gpio}", name.upper(), _number(board, name), parts))
-    for name, wiring in board.pins.items():
-        if name not in gpios:
-            tie = f"tie to {regulator if wiring == 'high' else 'ground'}"
+    for name in chips.find(board.chip).PINS:
+        if name not in gpios and (name in board.pins or name not in _MAY_BE_LEFT_OUT):
+            high = "3.3 V" if name == "pwmpow" else regulator  # PWMPOW low turns VREG off
+            tie = f"tie to {high if board.pins.get(name) == 'high' else 'ground'}"
             wires.append(Connection("-", name.upper(), _number(board, name), tie))
     for name, (gpio, invert) in board.input_gpios().items():
         parts = {
@@ -71,6 +80,14 @@ def notes(board: Board) -> list[str]:
             "Pin numbers are for the MUV package, or the EFV where marked. The EFV's pins 2 to 10 "
             "are not given, as our copy of that table is garbled: see your datasheet's drawing."
         )
+    chip = board.runnable_plan().chip
+    if not chip.discharges:
+        found.append(
+            f"Nothing empties VOUT, so a restart after {chip.discharge_ms} ms of darkness can "
+            "flash. Add a `discharge` switch, or lengthen power.discharge_time."
+        )
+    elif "discharge" not in board.gpios():
+        found.append("Connect VDISC to VOUT: the wait before a restart counts on it.")
     return found + _NOTES.get(board.chip, ["Leave unused LED pins open."])
 
 
@@ -98,8 +115,11 @@ def _parts(board: Board, name: str, gpio: int, invert: bool, regulator: str) -> 
     if name in ANALOG_PINS:
         source = "the DAC" if gpio in board.mcu.dac else "PWM filtered by 1k and 2.2u"
         return f"{source}, buffered, through r_iset" if name == "iseth" else source
+    if invert and name in (*_REGULATOR_LIMITED, "leden", "failsel"):
+        # 100k would lose to the pin's own pull-down, which can be as low as 50k.
+        return f"to an N-FET's gate, 10k gate pull-down; drain to the pin, 10k up to {regulator}"
     if invert:
-        return f"to an N-FET's gate, 10k gate pull-down; drain to the pin, 100k up to {regulator}"
+        return "through an inverter on 3.3 V, with a 10k pull-up on its input"
     if name in _REGULATOR_LIMITED:
         return f"direct, so it must stay low; to drive it high, use an N-FET up to {regulator}"
     series = "220 ohms in series, " if board.chip == "BD6581" else ""

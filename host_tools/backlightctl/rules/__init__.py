@@ -16,7 +16,7 @@ DESIGNS: dict[str, type[Design]] = {
 
 def check(board: Board) -> Report:
     report = Report(board.name, board.chip, board.mcu.name)
-    design = DESIGNS[board.chip](board.values, board.package)
+    design = DESIGNS[board.chip](board.values | {"gpios": board.gpios()}, board.package)
     design.judge(report)
     firmware.judge(board, design, report)
     mcu.judge(board, report)

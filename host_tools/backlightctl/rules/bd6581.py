@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 from backlight.chips.bd6581 import BD6581 as Chip  # noqa: N811
 
 from ..units import AMP, FARAD, HERTZ, OHM, SECOND, VOLT, WATT
-from .converter import RIPPLE, Converter, heat_rules, several_strings
-from .design import Rule, derived
+from .converter import RIPPLE, Converter, current_limit_rules, heat_rules, several_strings
+from .design import Design, Rule, derived
 from .report import WARNING
 
 OPERATING = "Recommended Operating Range"
@@ -15,36 +15,51 @@ ELECTRICAL = "Electrical Characteristic"
 CURRENT = "LED Current Setting Range"
 LIMIT = "Description of Functions 6"
 COIL = "The Coil Selection"
+PARTS = "Selection of External Parts"
+SIGNALS = "Control Signal input Timing"
 RSTB = "Restriction Resistance Input to RSTB"
 _RSTB_A = (0.74e-3, 0.63e-3, 0.53e-3, 0.43e-3, 0.33e-3, 0.23e-3, 0.124e-3)  # by strings in use
 
 
+def _separate(design: Design) -> bool:
+    return "vbat" in design.values
+
+
+def _shared(design: Design) -> bool:
+    return not _separate(design)
+
+
 class Bd6581(Converter):
     CHIP = "BD6581"
-    DEFAULTS: ClassVar[dict[str, Any]] = {"efficiency": 85, "c_out_esr": 0, "theta_ja": 1 / 8.8e-3}
+    DEFAULTS: ClassVar[dict[str, Any]] = {
+        "efficiency": 85,
+        "c_out_esr": 0,
+        "theta_ja": 1 / 8.8e-3,
+        "v_signal": 3.3,
+    }
     SECTIONS: ClassVar[dict[str, str]] = {
         "latch_faults": "Description of Functions 3",
         "input": "Brightness Control",
         "analog_scale": "Fig.61",
         "pulse": "Brightness Control",
+        "pins": "Pin Assignment Table",
+        "output": LIMIT,
+        "ripple": PARTS,
+        "heat": "About heat loss",
     }
     RULES = (
-        Rule(
-            "lowest supply", "vin_min", 2.7, None, OPERATING, when=lambda d: "vbat" not in d.values
-        ),
-        Rule(
-            "highest supply", "vin_max", None, 22, OPERATING, when=lambda d: "vbat" not in d.values
-        ),
-        Rule("separate IC supply", "vbat", 2.7, 22, OPERATING, when=lambda d: "vbat" in d.values),
-        Rule("IC supply against 3.3 V inputs", "supply_min", 3.3, None, ELECTRICAL, "vin_min"),
+        Rule("lowest supply", "vin_min", 2.7, None, OPERATING, when=_shared),
+        Rule("highest supply", "vin_max", None, 22, OPERATING, when=_shared),
+        Rule("separate IC supply, with 3.3 V inputs", "vbat", 3.3, 22, OPERATING, when=_separate),
+        Rule("supply with 3.3 V inputs", "vin_min", 3.3, None, SIGNALS, when=_shared),
         *heat_rules(-30, 85, OPERATING),
         Rule("dissipation", "power", None, 1.1, "Absolute Maximum Ratings", "vf_tolerance"),
         Rule("PWM frequency", "frequency", "frequency_min", "frequency_max", "Brightness Control"),
         Rule("LED current", "i_led", 0.01, 0.025, CURRENT, "r_iset"),
         Rule("starting current", "i_start", 1e-6, 100e-6, CURRENT, "r_iset_low"),
         Rule("LEDs in series", "series", None, 12, "Features", severity=WARNING),
-        Rule("output voltage", "vout_max", None, 43, ELECTRICAL, "series", strict=True),
-        Rule("boost input", "vin_max", None, "vout_min", "Description of Functions 1", strict=True),
+        Rule("output voltage", "vout_max", None, 42.5, "Description", "series"),
+        Rule("boost input", "vin_max", None, "vout_min", LIMIT, strict=True),
         Rule(
             "Vf spread between strings",
             "vf_spread",
@@ -56,16 +71,17 @@ class Bd6581(Converter):
             when=several_strings,
         ),
         Rule("switching duty", "switch_duty", None, 92.5, ELECTRICAL, "vin_min"),
-        Rule("over-current limit", "ocp_min", "coil_peak", None, LIMIT, "r_cs", strict=True),
+        *current_limit_rules(LIMIT),
+        Rule("input capacitor", "c_in", 10e-6, None, "Layout", severity=WARNING),
+        Rule("VREG capacitor", "c_vreg", 1e-6, None, PARTS, severity=WARNING),
         Rule("least coil", "inductor", 3.3e-6, None, COIL, strict=True),
-        Rule("coil as designed for", "inductor", 4.7e-6, None, COIL, severity=WARNING),
+        Rule("coil as designed for", "inductor", 4.7e-6, 10e-6, COIL, severity=WARNING),
         Rule(
             "output capacitor for this coil", "c_out", "c_out_least", None, COIL, severity=WARNING
         ),
         Rule("series resistor on RSTB", "r_signal", None, "r_signal_max", RSTB, strict=True),
-        Rule(
-            "series resistor on inputs", "r_signal", 3.3 / 0.05, None, "Control Signal input Timing"
-        ),
+        Rule("series resistor on inputs", "r_signal", 3.3 / 0.05, None, SIGNALS),
+        Rule("series resistor as advised", "r_signal", 200, None, SIGNALS, severity=WARNING),
         RIPPLE,
     )
 
@@ -75,7 +91,9 @@ class Bd6581(Converter):
 
     @derived("LED current per string", AMP, CURRENT)
     def i_led(self) -> Any:
-        return 0.02 * 24e3 / self.r_iset
+        by_dac = "iseth" in self.values.get("gpios", ())
+        to_ground = self.values.get("r_iset_ground", Chip.R_ISET_GROUND if by_dac else math.inf)
+        return Chip.led_current_a(self.r_iset, to_ground, 0)
 
     @derived("starting current", AMP, CURRENT)
     def i_start(self) -> Any:
@@ -85,9 +103,9 @@ class Bd6581(Converter):
     def fosc(self) -> float:
         return 1e6
 
-    @derived(unit=VOLT)
-    def supply_min(self) -> Any:
-        return self.values.get("vbat") or self.vin_min
+    @derived()
+    def fosc_tolerance(self) -> float:
+        return 0.2
 
     @derived()
     def frequency_min(self) -> float:
@@ -133,7 +151,7 @@ class Bd6581(Converter):
 
     @derived("greatest series resistor on RSTB", OHM, RSTB)
     def r_signal_max(self) -> Any:
-        return (self.values.get("v_signal", 3.3) - 2.1) / _RSTB_A[min(self.strings, 6)]
+        return (self.v_signal - 2.1) / _RSTB_A[min(self.strings, 6)]
 
     @derived("soft start", SECOND, "Description of Functions 2")
     def soft_start(self) -> float:

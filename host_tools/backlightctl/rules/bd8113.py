@@ -9,6 +9,7 @@ from .converter import (
     PHASE_LEAD,
     RIPPLE,
     Converter,
+    current_limit_rules,
     heat_rules,
     several_strings,
     supply_rules,
@@ -25,14 +26,26 @@ OSCILLATOR = "Oscillation frequency"
 
 class Bd8113(Converter):
     CHIP = "BD8113"
-    DEFAULTS: ClassVar[dict[str, Any]] = Converter.DEFAULTS | {"theta_ja": 1 / 8.8e-3}
+    DEFAULTS: ClassVar[dict[str, Any]] = Converter.DEFAULTS | {
+        "theta_ja": 1 / 8.8e-3,
+        "fosc_tolerance": 0.05,
+    }
     SECTIONS: ClassVar[dict[str, str]] = {
         "strings": "Constant-current LED drivers",
         "sync": OPERATING,
         "vdac": "Output current setting",
         "analog_scale": "Output current setting",
         "pulse": "Electrical characteristics, PWM minimum pulse width",
+        "pins": "Pin function table",
+        "oscillator": OSCILLATOR,
+        "output": "Procedure 1",
+        "coil": "Procedure 1",
+        "ripple": "Procedure 5",
+        "compensation": "Procedure 7",
+        "heat": "Power Dissipation Calculation",
     }
+    TO_MEASURE: ClassVar[dict[str, str]] = {"phase margin and unity gain": "Procedure 7"}
+    COIL_TOLERANCE = 0.3
     RULES = (
         *supply_rules(5, 30, OPERATING),
         *heat_rules(-40, 105, RATINGS),
@@ -55,9 +68,8 @@ class Bd8113(Converter):
             strict=True,
             when=several_strings,
         ),
-        Rule(
-            "over-current limit", "ocp_min", "coil_peak", None, "Procedure 2", "r_cs", strict=True
-        ),
+        *current_limit_rules("Procedure 2"),
+        Rule("VREG capacitor", "c_vreg", 2.2e-6, 2.2e-6, "5V voltage reference", severity=WARNING),
         Rule("coil", "inductor", 10e-6, 47e-6, "Procedure 1", severity=WARNING),
         Rule("current slope", "slope", 0.05, 0.3, "Procedure 3", "inductor", WARNING, True),
         RIPPLE,
@@ -74,11 +86,11 @@ class Bd8113(Converter):
             WARNING,
         ),
         Rule(
-            "OVP pin against open detection",
+            "OVP pin against short detection",
             "ovp_pin_max",
             None,
-            0.85 * Chip.OVP_PIN_V[0],
-            "LED Open Detection",
+            1.6,
+            "LED Short Detection",
             "r_ovp_top",
             strict=True,
         ),
@@ -103,7 +115,7 @@ class Bd8113(Converter):
 
     @derived()
     def sync_safe_low(self) -> Any:
-        return self.fosc * 1.05
+        return self.fosc * (1 + self.fosc_tolerance)
 
     @derived()
     def sync_safe_high(self) -> Any:

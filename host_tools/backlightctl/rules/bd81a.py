@@ -3,6 +3,7 @@
 from typing import Any, ClassVar
 
 from backlight.chips.bd81a import Bd81a as Chip
+from backlight.tables import look_up
 
 from ..units import AMP, HENRY, HERTZ, PERCENT, SECOND, VOLT, WATT
 from .converter import (
@@ -10,13 +11,14 @@ from .converter import (
     RIPPLE,
     Converter,
     boosting,
+    current_limit_rules,
     heat_rules,
     several_strings,
     supply_rules,
     sync_rules,
 )
 from .design import Rule, derived
-from .report import WARNING
+from .report import ERROR, WARNING
 
 OPERATING = "Recommended Operating Conditions"
 CONSTANTS = "Operating Conditions (External Constant Range)"
@@ -31,7 +33,16 @@ class Bd81a(Converter):
         "sync": OPERATING,
         "pulse": "Electrical Characteristics, PWM Minimum Pulse Width",
         "overdriven": RATINGS,
+        "pins": "Pin Description",
+        "oscillator": "Buck-Boost DC/DC Converter (3)",
+        "output": "Selection 1",
+        "coil": "Selection 1",
+        "ripple": "Selection 5",
+        "compensation": "Selection 8",
+        "heat": "Power Consumption",
     }
+    TO_MEASURE: ClassVar[dict[str, str]] = {"phase margin and unity gain": "Selection 8"}
+    OVERDRIVEN = ERROR, "must stay below VREG, which is 0 V while EN is low"
     RULES: ClassVar[tuple[Rule, ...]] = (
         *supply_rules(4.5, 35, OPERATING),
         *heat_rules(-40, 125, OPERATING),
@@ -73,9 +84,7 @@ class Bd81a(Converter):
             strict=True,
             when=lambda d: d.topology == "buck",
         ),
-        Rule(
-            "over-current limit", "ocp_min", "coil_peak", None, "Selection 2", "r_cs", strict=True
-        ),
+        *current_limit_rules("Selection 2"),
         Rule("current slope", "slope", 0.05, "slope_max", "Selection 3", "inductor", WARNING, True),
         Rule(
             "coil for a supply of 5 V or less",
@@ -128,7 +137,13 @@ class Bd81a(Converter):
             when=boosting,
         ),
         Rule(
-            "longest gap in PWM", "period", None, "pwm_low_least", f"{PROTECTION} (8)", "frequency"
+            "longest gap in PWM",
+            "period",
+            None,
+            "pwm_low_least",
+            f"{PROTECTION} (8)",
+            "frequency",
+            WARNING,
         ),
         Rule(
             "LED pin capacitor with short pulses",
@@ -148,6 +163,10 @@ class Bd81a(Converter):
     def i_led(self) -> Any:
         return 5000 / self.r_iset
 
+    @derived()
+    def fosc_tolerance(self) -> Any:
+        return look_up(((300e3, 0.05), (2000e3, 0.1)), self.fosc, False)
+
     @derived("lowest SYNC", HERTZ, OPERATING)
     def sync_low(self) -> Any:
         return max(Chip.OSCILLATOR_HZ[0], Chip.SYNC_RATIO[0] * self.fosc)
@@ -158,15 +177,19 @@ class Bd81a(Converter):
 
     @derived()
     def sync_safe_low(self) -> Any:
-        return Chip.SYNC_RATIO[0] * self.fosc * 1.05
+        return Chip.SYNC_RATIO[0] * self.fosc * (1 + self.fosc_tolerance)
 
     @derived()
     def sync_safe_high(self) -> Any:
-        return Chip.SYNC_RATIO[1] * self.fosc * 0.95
+        return Chip.SYNC_RATIO[1] * self.fosc * (1 - self.fosc_tolerance)
 
     @derived("OVP trip point", VOLT, "Over Voltage Protection")
     def ovp_trip(self) -> Any:
         return Chip.OVP_PIN_V[1] * self.ovp_ratio
+
+    @derived("output that the pre-boost reaches", VOLT, "Timing Chart")
+    def pre_boost(self) -> Any:
+        return 1.0 * self.ovp_ratio
 
     @derived("least voltage rating of D2, M2 and COUT", VOLT, "Selection 4")
     def ovp_trip_max(self) -> Any:
@@ -232,7 +255,7 @@ class Bd81a(Converter):
 
     @derived()
     def pwm_low_least(self) -> Any:
-        return self.latch_delay / 1.1  # the oscillator is within 10 % at its fastest
+        return self.latch_delay * 0.070 * 300e3 / Chip.LATCH_COUNT  # at least 70 ms at 300 kHz
 
     @derived()
     def restart_check(self) -> Any:

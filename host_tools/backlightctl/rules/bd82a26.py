@@ -6,7 +6,15 @@ from backlight.chips.bd82a26 import BD82A26 as Chip  # noqa: N811
 from backlight.tables import look_up
 
 from ..units import AMP, HERTZ, PERCENT, PLAIN, SECOND, VOLT, WATT
-from .converter import RIPPLE, Converter, heat_rules, several_strings, supply_rules, sync_rules
+from .converter import (
+    RIPPLE,
+    Converter,
+    current_limit_rules,
+    heat_rules,
+    several_strings,
+    supply_rules,
+    sync_rules,
+)
 from .design import Design, Rule, derived
 from .report import WARNING
 
@@ -16,7 +24,7 @@ _LED_PIN_V = ((18e3, 0.83), (20.8e3, 0.72), (25e3, 0.6), (31.2e3, 0.5))  # 2.1
 
 
 def _has_unused(design: Design) -> bool:
-    return bool(design.strings < 6 and not design.values.get("bundled"))
+    return bool(design.strings < 6)
 
 
 class Bd82a26(Converter):
@@ -27,7 +35,16 @@ class Bd82a26(Converter):
         "sync": "2.10",
         "dimsel": "1.2.2",
         "pulse": "1.2.1",
+        "overdriven": "1.3",
+        "pins": "Pin Descriptions",
+        "oscillator": "2.5",
+        "output": "2.2",
+        "coil": "2.6",
+        "ripple": "2.14",
+        "heat": "Power Consumption Calculation Example",
     }
+    TO_MEASURE: ClassVar[dict[str, str]] = {"LED pin undershoot, from 65 mA up": "2.14"}
+    OVERDRIVEN = WARNING, "should reach REG50, as the sheet gives PD no logic threshold"
     RULES = (
         *supply_rules(3, 48, OPERATING),
         Rule("supply for a start", "vin_min", 5, None, f"{OPERATING}, note 1", severity=WARNING),
@@ -79,7 +96,7 @@ class Bd82a26(Converter):
             "ovp_pin_min",
             0.4,
             None,
-            "Description of Blocks 18.9",
+            "Electrical Characteristics, SCP",
             "r_ovp_top",
             strict=True,
         ),
@@ -94,12 +111,13 @@ class Bd82a26(Converter):
             True,
         ),
         Rule("highest OVP trip point", "ovp_trip_max", None, 45, "2.4", "r_ovp_top", strict=True),
-        Rule("over-current limit", "ocp_min", "coil_peak", None, "2.6", "r_cs", strict=True),
+        *current_limit_rules("2.6"),
+        Rule("SHT pin", "v_sht", None, 7, "Absolute Maximum Ratings"),
         Rule("coil stability figure", "stability", None, 5.16e9, "2.7", "inductor", WARNING),
         Rule(
             "input current limit", "input_ocp_min", "ocp_max", None, "2.8", "r_cs_high", strict=True
         ),
-        Rule("switching duty", "switch_duty", None, "switch_duty_max", "2.13", "vin_min"),
+        Rule("switching duty", "switch_duty_needed", None, "switch_duty_max", "2.13", "vin_min"),
         RIPPLE,
     )
 
@@ -185,6 +203,15 @@ class Bd82a26(Converter):
     @derived(unit=PLAIN)
     def stability(self) -> Any:
         return self.r_rt * self.r_cs * (self.vout_max - self.vin_min) / self.inductor
+
+    @derived(unit=PERCENT)
+    def switch_duty_needed(self) -> Any:
+        top = self.vout_max + 0.7  # a usual diode, and below, a usual drop across FET and RCSL
+        return 100 * (top - self.vin_min) / (top - 0.3)
+
+    @derived()
+    def fosc_tolerance(self) -> float:
+        return 0.18 if self.sync == "spread" else 0.1  # spreading goes 8 % lower
 
     @derived(unit=PERCENT)
     def switch_duty_max(self) -> Any:

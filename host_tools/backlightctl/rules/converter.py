@@ -9,19 +9,18 @@ from ..units import AMP, CELSIUS, HERTZ, VOLT, WATT
 from .design import Design, Rule, derived
 from .report import WARNING
 
-SELECTION = "Selection of components"
-
 
 class Converter(Design):
-    """A subclass gives `i_led`, `fosc`, `led_pin_v` (least, greatest) and `power_quiescent`."""
+    """A subclass gives `i_led`, `fosc_tolerance`, `led_pin_v` (least, greatest) and the powers."""
 
     DEFAULTS: ClassVar[dict[str, Any]] = {"efficiency": 80, "c_out_esr": 0}
+    COIL_TOLERANCE = 0.0  # where the datasheet names one
 
     @derived("LED current per string", AMP, "LED current setting")
     def i_led(self) -> float:
         raise NotImplementedError
 
-    @derived("oscillator", HERTZ, "Oscillation frequency")
+    @derived("oscillator", HERTZ, "oscillator")
     def fosc(self) -> float:
         return float(chips.find(self.CHIP).oscillator_hz(self.r_rt))  # type: ignore[attr-defined]
 
@@ -33,7 +32,7 @@ class Converter(Design):
     def vout_min(self) -> Any:
         return (self.vf - self.vf_tolerance) * self.series + self.led_pin_v[0]
 
-    @derived("worst-case output voltage", VOLT, SELECTION)
+    @derived("worst-case output voltage", VOLT, "output")
     def vout_max(self) -> Any:
         return (self.vf + self.vf_tolerance) * self.series + self.led_pin_v[1]
 
@@ -64,31 +63,37 @@ class Converter(Design):
         across = self.vin_min - (self.vout_max if self.topology == "buck" else 0)
         return max(0, across) * self.switch_duty / 100 / (self.inductor * self.f_switch)
 
-    @derived("peak coil current, the coil's least rating", AMP, SELECTION)
+    @derived("peak coil current, the coil's least rating", AMP, "coil")
     def coil_peak(self) -> Any:
         return self.coil_mean + self.coil_swing / 2
 
-    @derived("output ripple", VOLT, SELECTION)
+    @derived(unit=AMP)
+    def coil_peak_worst(self) -> Any:
+        slowest = self.f_switch if clocked(self) else self.fosc * (1 - self.fosc_tolerance)
+        worst = {"f_switch": slowest, "inductor": self.inductor * (1 - self.COIL_TOLERANCE)}
+        return type(self)(self.values | worst).coil_peak
+
+    @derived("output ripple", VOLT, "ripple")
     def ripple(self) -> Any:
         charge = self.i_out * self.switch_duty / 100 / self.f_switch
         return charge / self.c_out + max(0, self.coil_mean - self.coil_swing / 2) * self.c_out_esr
 
-    @derived()
-    def string_tolerance(self) -> Any:
-        return self.vf_tolerance * self.series
-
-    @derived("dissipation without gate drive", WATT, "Power dissipation")
+    @derived("dissipation without gate drive", WATT, "heat")
     def power_static(self) -> Any:
-        drop = self.led_pin_v[1] * self.strings + self.string_tolerance * (self.strings - 1)
+        drop = self.led_pin_v[1] * self.strings + self.vf_spread * (self.strings - 1)
         return self.power_quiescent + drop * self.i_led
 
-    @derived("dissipation", WATT, "Power dissipation")
+    @derived("dissipation", WATT, "heat")
     def power(self) -> Any:
         return self.power_static + self.power_gates
 
-    @derived("junction temperature", CELSIUS, "Power dissipation")
+    @derived("junction temperature", CELSIUS, "heat")
     def junction(self) -> Any:
         return self.ambient_max + self.power * self.theta_ja
+
+    @derived(unit=CELSIUS)
+    def junction_least(self) -> Any:
+        return self.ambient_max + self.power_static * self.theta_ja
 
     @derived(unit=HERTZ)
     def f_zero(self) -> Any:
@@ -147,13 +152,34 @@ def heat_rules(coldest_c: float, hottest_c: float, section: str) -> tuple[Rule, 
     return (
         Rule("lowest ambient temperature", "ambient_min", coldest_c, None, section),
         Rule("highest ambient temperature", "ambient_max", None, hottest_c, section),
+        Rule("junction temperature", "junction", None, 150, "heat", "ambient_max"),
         Rule(
-            "junction temperature", "junction", None, 150, "Absolute maximum ratings", "ambient_max"
+            "junction temperature without gate drive",
+            "junction_least",
+            None,
+            150,
+            "heat",
+            "ambient_max",
+            when=lambda design: "c_iss" not in design.values,
         ),
     )
 
 
-RIPPLE = Rule("output ripple", "ripple", None, "ripple_max", SELECTION, "c_out")
-PHASE_LEAD = Rule(
-    "phase-lead frequency", "f_zero", 1e3, 10e3, "Phase compensation", "r_pc", WARNING
-)
+def current_limit_rules(section: str) -> tuple[Rule, ...]:
+    return (
+        Rule("over-current limit", "ocp_min", "coil_peak", None, section, "r_cs", strict=True),
+        Rule(
+            "over-current limit over the tolerances",
+            "ocp_min",
+            "coil_peak_worst",
+            None,
+            section,
+            "r_cs",
+            WARNING,
+            when=lambda design: design.ocp_min > design.coil_peak,
+        ),
+    )
+
+
+RIPPLE = Rule("output ripple", "ripple", None, "ripple_max", "ripple", "c_out")
+PHASE_LEAD = Rule("phase-lead frequency", "f_zero", 1e3, 10e3, "compensation", "r_pc", WARNING)

@@ -58,7 +58,9 @@ class Design:
     CHIP: ClassVar[str]
     RULES: ClassVar[tuple[Rule, ...]]
     DEFAULTS: ClassVar[dict[str, Any]] = {}
-    SECTIONS: ClassVar[dict[str, str]] = {}  # where the datasheet treats each strap or setting
+    SECTIONS: ClassVar[dict[str, str]] = {}  # where the datasheet treats each shared topic
+    TO_MEASURE: ClassVar[dict[str, str]] = {}  # rules that no arithmetic settles, with sections
+    OVERDRIVEN: ClassVar[tuple[str, str] | None] = None  # severity and limit of a direct strap
 
     def __init__(self, values: dict[str, Any], package: str = "") -> None:
         chip = chips.find(self.CHIP)
@@ -82,12 +84,12 @@ class Design:
                 except MissingError as missing:
                     needs = keys.path(str(missing))
                 if value is not None or needs:
-                    section = f"{self.CHIP} {figure.section}"
+                    section = self.cite(figure.section)
                     report.derived.append(
                         Figure(name, figure.label, value, figure.unit, section, needs)
                     )
         for rule in self.RULES:
-            section = f"{self.CHIP} {rule.section}"
+            section = self.cite(rule.section)
             try:
                 if not rule.when(self):
                     continue
@@ -97,6 +99,11 @@ class Design:
                     report.findings.append(self._finding(rule, section))
             except MissingError as missing:
                 report.not_checked.append(Skipped(rule.name, keys.path(str(missing)), section))
+        for name, section in self.TO_MEASURE.items():
+            report.not_checked.append(Skipped(name, "a measurement", self.cite(section)))
+
+    def cite(self, topic: str) -> str:
+        return f"{self.CHIP} {self.SECTIONS.get(topic, topic)}"
 
     def _figures(self) -> dict[str, Derived]:
         members = {name: m for cls in type(self).__mro__[::-1] for name, m in vars(cls).items()}

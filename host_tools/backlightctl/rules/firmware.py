@@ -46,7 +46,7 @@ def _refusal(board: Board, design: Design, refused: Refused, report: Report) -> 
         finding.electrical = False
     if not same:
         value = (board.pins if is_pin else board.values).get(refused.key)
-        section = design.SECTIONS.get(refused.key)
+        topic = refused.key if refused.key in design.SECTIONS else "pins" if is_pin else ""
         report.findings.append(
             Finding(
                 ERROR,
@@ -54,11 +54,7 @@ def _refusal(board: Board, design: Design, refused: Refused, report: Report) -> 
                 key,
                 "(not given)" if value is None else json.dumps(value),
                 refused.message,
-                f"{board.chip} {section}"
-                if section
-                else f"{board.chip} Pin Description"
-                if is_pin
-                else "the firmware's timing",
+                design.cite(topic) if topic else "the firmware's timing",
                 _remedy(board, refused.key, is_pin),
                 electrical=False,
             )
@@ -125,14 +121,14 @@ def _judge_pulse(board: Board, design: Design, plan: Plan, report: Report) -> No
             "dimming.frequency",
             units.show(plan.config["frequency"], units.HERTZ),
             f"is {overshoot(plan):.1f} times the chip's {least}, and should be at most 1.5 times",
-            f"{board.chip} {design.SECTIONS['pulse']}",
+            design.cite("pulse"),
             better,
         )
     )
 
 
 def _judge_straps(board: Board, design: Design, plan: Plan, report: Report) -> None:
-    if "overdriven" not in design.SECTIONS:
+    if not design.OVERDRIVEN:
         return
     rule = "a strap that a GPIO drives high"
     if not plan.chip.overdriven:
@@ -140,12 +136,12 @@ def _judge_straps(board: Board, design: Design, plan: Plan, report: Report) -> N
     for pin in plan.chip.overdriven:
         gpio = board.gpios()[pin][0]
         finding = Finding(
-            ERROR,
+            design.OVERDRIVEN[0],
             rule,
             f"pins.{pin}",
             str(gpio),
-            "reaches 3.3 V and must stay below VREG, which is 0 V while EN is low",
-            f"{board.chip} {design.SECTIONS['overdriven']}",
-            f"{pin} = {{ gpio = {gpio}, invert = true }}, through an N-FET pulled up to VREG",
+            f"is at 3.3 V and {design.OVERDRIVEN[1]}",
+            design.cite("overdriven"),
+            f"{pin} = {{ gpio = {gpio}, invert = true }}, through an N-FET",
         )
         report.findings.append(finding)

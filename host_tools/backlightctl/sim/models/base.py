@@ -74,7 +74,7 @@ class Model:
         self._timers: dict[str, tuple[float, float, float]] = {}
         self._wake = math.inf
         self._alarm: tuple[float, Alarm] | None = None
-        self._wave_at = self._edge_at = 0.0
+        self._wave_at, self._edge_at = 0.0, -math.inf
         self.setup()
         self.update()
 
