@@ -1,0 +1,79 @@
+import contextlib
+import threading
+
+import pytest
+
+import support
+from backlightctl import cli
+from backlightctl.sim import VirtualBoard
+from backlightctl.sim.server import Server
+
+
+@pytest.fixture(autouse=True)
+def no_real_ports(monkeypatch):
+    """A developer's own board is never found, so never touched."""
+    monkeypatch.delenv("BACKLIGHT_PORT", raising=False)
+    monkeypatch.setattr("serial.tools.list_ports.comports", list)
+    monkeypatch.setattr("backlightctl.deploy.image.mount_points", list)
+
+
+@pytest.fixture
+def start():
+    """Makes running virtual boards, and fails the test if one has broken a datasheet rule."""
+    made = []
+
+    def start(name="BD81A76", level=None, options=None, **changes):
+        virtual = VirtualBoard(support.board(name, **changes), **(options or {}))
+        made.append(virtual)
+        virtual.run(virtual.mcu.BOOT_MS + 150)
+        if level is not None:
+            virtual.request("set", str(level))
+            virtual.run(500)
+        return virtual
+
+    yield start
+    for virtual in made:
+        virtual.close()
+    assert [str(broken) for virtual in made for broken in virtual.model.violations[:5]] == []
+
+
+@pytest.fixture
+def serve():
+    """Puts virtual boards on loopback, in real time, and gives their URLs."""
+
+    @contextlib.contextmanager
+    def serving(virtual, port):
+        stop = threading.Event()
+        with contextlib.closing(Server(virtual, port=port)) as server:
+
+            def run():
+                while not stop.is_set():
+                    server.step()
+
+            thread = threading.Thread(target=run, daemon=True)
+            thread.start()
+            yield server.url
+            stop.set()
+            thread.join()
+
+    with contextlib.ExitStack() as stack:
+
+        def serve(virtual, port=0):
+            return stack.enter_context(serving(virtual, port))
+
+        serve.stop = stack.close
+        yield serve
+
+
+@pytest.fixture
+def run(capsys):
+    """The command line in this process: (exit status, output, errors)."""
+
+    def run(*words):
+        try:
+            status = cli.main([str(word) for word in words])
+        except SystemExit as leaving:
+            status = leaving.code
+        return status, *capsys.readouterr()
+
+    return run

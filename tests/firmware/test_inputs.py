@@ -1,0 +1,240 @@
+"""The dashboard with no host: ambient light, the illumination wire and panel temperature."""
+
+import random
+from itertools import pairwise
+
+import pytest
+
+from backlightctl.sim.clock import MS, S
+from backlightctl.sim.waves import HIGH, LOW, Wave
+from support import PORTS, History, ask, duties, lightness, logged, status
+
+
+@pytest.fixture
+def dashboard(start):
+    """Powered on in a given light."""
+
+    def dashboard(lux=1000, name="pico-dashboard", **changes):
+        virtual = start(name, **changes)
+        shine(virtual, lux)
+        virtual.reset()
+        virtual.run(1500)
+        return virtual
+
+    return dashboard
+
+
+def shine(virtual, lux):
+    virtual.circuit.lux = lux if callable(lux) else lambda: lux
+
+
+def level(virtual):
+    return pytest.approx(lightness(virtual.model.duty), abs=1)
+
+
+def chopped(hz, duty):
+    return Wave(S / hz, duty * S / hz)
+
+
+@pytest.mark.parametrize("mcu", PORTS)
+@pytest.mark.parametrize(("lux", "expected"), [(10, 20), (100, 40), (550, 55), (50_000, 100)])
+def test_the_table_maps_lux_to_level_from_first_light(dashboard, mcu, lux, expected):
+    virtual = dashboard(lux, mcu=mcu)
+    seen = duties(virtual)
+    virtual.reset()
+    virtual.run(2000)
+    assert level(virtual) == expected
+    assert len(seen.values) == 3
+
+
+def test_a_tunnel_dims_within_two_seconds_and_daylight_returns(dashboard):
+    virtual = dashboard(30_000)
+    shine(virtual, 10)
+    virtual.run(2000)
+    assert level(virtual) == 20
+    shine(virtual, 30_000)
+    virtual.run(6000)
+    assert level(virtual) == 100
+
+
+def scenes():
+    noise = random.Random(1)
+    return {
+        "bridges": (5000, lambda ms: 20 if ms % 2700 < 300 else 5000),
+        "street lamps": (5, lambda ms: 150 if ms % 2000 > 1000 else 5),
+        "slow street lamps": (5, lambda ms: 150 if ms % 6000 > 3500 else 5),
+        "noise": (300, lambda ms: 300 * noise.uniform(0.7, 1.3)),
+    }
+
+
+@pytest.mark.parametrize("scene", scenes())
+def test_passing_light_and_shade_cause_no_hunting(dashboard, scene):
+    steady, lux = scenes()[scene]
+    virtual = dashboard(steady)
+    seen = duties(virtual)
+    shine(virtual, lambda: lux(virtual.clock.now / MS))
+    virtual.run(60_000)
+    assert len(seen.changes) == 1
+
+
+def test_the_panels_own_light_is_not_taken_for_day(dashboard):
+    virtual = dashboard(30_000, ambient={"panel_lux": 2000})
+    shine(virtual, 10)
+    virtual.run(10_000)
+    seen = duties(virtual)
+    virtual.run(60_000)
+    assert len(seen.changes) == 1
+    assert lightness(virtual.model.duty) < 23
+
+
+def test_light_from_the_panel_that_nobody_declared_settles_without_hunting(dashboard):
+    virtual = dashboard(30_000)
+    seen = duties(virtual)
+    shine(virtual, lambda: 10 + 500 * virtual.model.light)
+    virtual.run(60_000)
+    assert seen.values == sorted(seen.values, reverse=True)
+    assert seen.changes[-1][0] < 10_000
+
+
+def test_a_set_in_auto_is_a_lasting_offset(dashboard):
+    virtual = dashboard(1000)
+    ask(virtual, "set 60")
+    virtual.run(120_000)
+    assert (status(virtual, "level"), status(virtual, "limit")) == (60, "auto")
+    shine(virtual, 100)
+    virtual.reset()
+    virtual.run(3000)
+    assert level(virtual) == 30
+    ask(virtual, "auto on")
+    virtual.run(1500)
+    assert level(virtual) == 40
+
+
+def test_an_offset_by_day_does_not_darken_the_night(dashboard):
+    virtual = dashboard(50_000)
+    ask(virtual, "set 40")
+    shine(virtual, 0)
+    virtual.run(3000)
+    assert level(virtual) == 10
+
+
+def test_auto_off_holds_the_level(dashboard):
+    virtual = dashboard(100)
+    ask(virtual, "auto off")
+    shine(virtual, 50_000)
+    virtual.run(10_000)
+    assert (level(virtual), status(virtual, "limit")) == (40, "request")
+
+
+def test_the_hosts_lux_stands_in_for_the_sensor_until_it_is_stale(dashboard):
+    virtual = dashboard(1000)
+    ask(virtual, "ambient 10")
+    virtual.run(2000)
+    assert (level(virtual), status(virtual, "inputs")["lux_from"]) == (20, "host")
+    virtual.run(14_000)
+    assert (level(virtual), status(virtual, "inputs")["lux_from"]) == (70, "sensor")
+
+
+def test_a_board_with_no_sensor_can_follow_the_host(start):
+    virtual = start(level=50)
+    ask(virtual, "auto on")
+    ask(virtual, "ambient 1000")
+    virtual.run(1000)
+    assert level(virtual) == 70
+
+
+def test_a_board_loads_no_input_that_it_does_not_use(start):
+    assert not [name for name in start(level=50).runtime.modules if "inputs" in name]
+
+
+WIRES = [HIGH, *(chopped(hz, duty) for hz in (50, 97, 1000) for duty in (0.05, 0.5, 0.95))]
+
+
+@pytest.mark.parametrize("mcu", PORTS)
+@pytest.mark.parametrize("wave", WIRES)
+def test_a_bouncing_steady_or_chopped_wire_switches_once_each_way(dashboard, mcu, wave):
+    virtual, rng = dashboard(1000, mcu=mcu), random.Random(2)
+    for settled, expected, limit in ((wave, 30, "night"), (LOW, 70, "auto")):
+        seen = duties(virtual)
+        for bounce in (HIGH, LOW) * 6:
+            virtual.circuit.illuminate(bounce)
+            virtual.run(rng.uniform(0.1, 8))
+        virtual.circuit.illuminate(settled)
+        virtual.run(5000)
+        assert seen.values == sorted(seen.values, reverse=limit == "night")
+        assert (level(virtual), status(virtual, "limit")) == (expected, limit)
+
+
+@pytest.mark.parametrize("wheel", [False, True])
+@pytest.mark.parametrize("wave", WIRES)
+def test_a_start_at_night_never_shows_day_brightness(dashboard, wave, wheel):
+    virtual = dashboard(50_000, illumination={"wheel": wheel})
+    virtual.circuit.illuminate(wave)
+    for phase_ms in (0, 7, 13):
+        virtual.run(phase_ms)
+        virtual.reset()
+        seen = duties(virtual)
+        virtual.run(1000)
+        assert 0 < lightness(max(seen.values)) < 30.3
+
+
+@pytest.mark.parametrize("hz", [50, 1000])
+def test_the_chopped_duty_can_be_the_dimmer_wheel(dashboard, hz):
+    virtual, levels = dashboard(1000, illumination={"wheel": True}), []
+    for duty in (0.05, 0.5, 0.95):
+        virtual.circuit.illuminate(chopped(hz, duty))
+        virtual.run(2000)
+        assert status(virtual, "inputs")["wheel"] == pytest.approx(100 * duty, abs=1)
+        levels.append(status(virtual, "level"))
+    assert levels == pytest.approx([7.2, 18, 28.8], abs=0.3)
+
+
+def test_heat_derates_smoothly(dashboard):
+    virtual = dashboard(50_000)
+    seen = duties(virtual)
+    for celsius, expected in ((69, 100), (80, 60), (100, 20), (25, 100)):
+        virtual.circuit.celsius = celsius
+        virtual.run(20_000)
+        assert lightness(virtual.model.duty) == pytest.approx(expected, abs=4)
+        assert status(virtual, "limit") == ("auto" if expected == 100 else "temperature")
+        assert status(virtual, "inputs")["temperature"] == pytest.approx(celsius, abs=2)
+    assert max(abs(lightness(a) - lightness(b)) for a, b in pairwise(seen.values)) < 0.5
+
+
+def test_the_ntc_and_the_bd82a26s_warning_share_one_ceiling(dashboard):
+    virtual = dashboard(name="BD82A26", temperature={"pin": 27})
+    ask(virtual, "set 100")
+    virtual.circuit.celsius = 80
+    virtual.run(20_000)
+    by_ntc = status(virtual, "level")
+    seen = History(virtual, lambda: virtual.model.duty)
+    virtual.inject("heat")
+    virtual.run(5000)
+    assert status(virtual, "level") < by_ntc - 10
+    virtual.heal()
+    virtual.run(90_000)
+    assert (status(virtual, "level"), status(virtual, "limit")) == (by_ntc, "temperature")
+    assert max(seen.values) == seen.values[0]
+
+
+@pytest.mark.parametrize("mcu", PORTS)
+@pytest.mark.parametrize(
+    ("fault", "name", "expected"),
+    [
+        ("ambient_open", "ambient_sensor", 40),
+        ("ambient_short", "ambient_sensor", 40),
+        ("ntc_open", "temperature_sensor", 60),
+        ("ntc_short", "temperature_sensor", 60),
+    ],
+)
+def test_a_broken_sensor_is_reported_and_leaves_a_readable_level(
+    dashboard, mcu, fault, name, expected
+):
+    virtual = dashboard(1000, mcu=mcu)
+    virtual.inject(fault)
+    virtual.run(5000)
+    assert (level(virtual), status(virtual, "fault")) == (expected, name)
+    assert logged(virtual) == {(name, "fallback"): 1}
+    virtual.heal()
+    virtual.run(5000)
+    assert (level(virtual), status(virtual, "fault")) == (70, None)

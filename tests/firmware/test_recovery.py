@@ -1,0 +1,210 @@
+import json
+from itertools import pairwise
+
+import pytest
+
+from backlightctl.sim.clock import MS, US
+from backlightctl.sim.models import SLOW
+from backlightctl.sim.waves import LOW, Wave
+from support import FLAGGED_CHIPS, PORTS, ask, duties, enables, glow, lightness, logged, status
+
+
+def events(virtual):
+    lines = virtual.receive().splitlines()
+    return [json.loads(line[4:]) for line in lines if line.startswith(b"evt ")]
+
+
+@pytest.mark.parametrize("level", [0.01, 50])
+@pytest.mark.parametrize("chip", FLAGGED_CHIPS)
+def test_flags_during_a_start_or_a_stop_are_no_faults(start, chip, level):
+    virtual = start(chip, options={"corner": SLOW})
+    for _ in range(3):
+        ask(virtual, f"set {level}")
+        virtual.run(3000)
+        ask(virtual, "off")
+        virtual.run(200)
+    assert logged(virtual) == {}
+
+
+@pytest.mark.parametrize("mcu", PORTS)
+@pytest.mark.parametrize("pin", ["fail1", "fail2"])
+def test_a_blip_of_a_microsecond_is_logged_and_nothing_more(start, mcu, pin):
+    virtual = start("BD81A76", 40, mcu=mcu)
+    seen = duties(virtual)
+    virtual.circuit.force_flag(pin, LOW)
+    virtual.run(0.001)
+    virtual.circuit.force_flag(pin, None)
+    virtual.run(100)
+    [fault] = ask(virtual, "faults")["faults"]
+    assert (fault["flags"], fault["action"], fault["count"]) == ([pin.upper()], "passed", 1)
+    assert len(seen.changes) == 1
+
+
+@pytest.mark.parametrize("period_ns", [20 * US, 1 * MS, 37 * MS, 100 * MS])
+@pytest.mark.parametrize("pin", ["fail1", "fail2"])
+@pytest.mark.parametrize("chip", FLAGGED_CHIPS)
+def test_a_chattering_pin_starves_floods_and_blinks_nothing(start, chip, pin, period_ns):
+    virtual = start(chip, 40)
+    ask(virtual, "watch on")
+    seen, before = duties(virtual), virtual.mcu.interrupts
+    virtual.circuit.force_flag(pin, Wave(period_ns, period_ns / 2))
+    virtual.run(10_000)
+    assert len(seen.changes) == 1
+    assert virtual.mcu.interrupts - before < 500
+    assert 1 <= len(events(virtual)) <= 40
+    assert virtual.request("get", limit_ms=5) == {"target": 40}
+
+
+@pytest.mark.parametrize(("chip", "wait_ms"), [("BD81A76", 18.9), ("BD82A26", 3.08)])
+@pytest.mark.parametrize("mcu", PORTS)
+def test_a_restart_is_short_and_the_back_off_is_spent_lit(start, chip, mcu, wait_ms):
+    virtual = start(chip, 60, mcu=mcu)
+    seen = enables(virtual)
+    virtual.inject("open", 2)
+    virtual.run(800)
+    assert (status(virtual), virtual.model.lit) == ("recovering", {1, 3, 4, 5, 6})
+    virtual.run(10_000)
+    assert all(wait_ms <= gap <= 1.5 * wait_ms + 5 for gap in seen.gaps_ms())
+    first, second = (b - a for a, b in pairwise(seen.times(False)))
+    assert (first, second) == (pytest.approx(1100, abs=100), pytest.approx(2100, abs=100))
+
+
+def test_tries_and_back_off_are_settings(start):
+    virtual = start("BD81A76", 60)
+    ask(virtual, "config tries 5")
+    ask(virtual, "config backoff 100ms")
+    virtual.inject("open")
+    virtual.run(3000)
+    assert logged(virtual)["led_fault", "restarted"] == 5
+    assert status(virtual) == "degraded"
+
+
+def test_on_exhausted_off_locks_out_until_clear(start):
+    virtual = start("BD81A76", 60, recovery={"on_exhausted": "off", "tries": 0})
+    virtual.inject("open")
+    virtual.run(500)
+    virtual.heal()
+    assert "lockout" in ask(virtual, "set 70")["warning"]
+    virtual.send(b"off\non\n")
+    virtual.run(5000)
+    assert (status(virtual), status(virtual, "level"), virtual.model.enabled) == ("lockout", 0, 0)
+    ask(virtual, "clear")
+    virtual.run(500)
+    assert (status(virtual), status(virtual, "level"), logged(virtual)) == ("on", 70, {})
+
+
+def test_a_bd82a26_that_fails_its_diagnosis_is_locked_out(start):
+    virtual = start("BD82A26")
+    virtual.inject("ovp_pin")
+    ask(virtual, "set 50")
+    virtual.run(10_000)
+    assert status(virtual) == "lockout"
+    last = ask(virtual, "faults")["faults"][-1]
+    assert last["flags"] == ["FAIL1", "FAIL2"]
+    assert "an open or shorted OVP divider" in last["causes"]
+    virtual.heal()
+    ask(virtual, "clear")
+    virtual.run(2000)
+    assert (status(virtual), status(virtual, "level")) == ("on", 50)
+
+
+def test_a_bd82a26_that_overheats_comes_back_when_it_has_cooled(start):
+    virtual = start("BD82A26", 50)
+    virtual.inject("overheat")
+    virtual.run(20_000)
+    virtual.heal()
+    virtual.run(40_000)
+    assert (status(virtual), status(virtual, "level")) == ("on", 50)
+
+
+def latch_once(virtual):
+    virtual.inject("open")
+    virtual.run(120)
+    virtual.heal()
+    virtual.run(2000)
+
+
+def test_the_tries_refill_after_a_minute_of_light_not_of_time(start):
+    virtual = start("BD81A76", 60)
+    latch_once(virtual)
+    ask(virtual, "off")
+    virtual.run(120_000)
+    ask(virtual, "on")
+    virtual.run(55_000)
+    assert status(virtual, "restarts") == 1
+    virtual.run(6000)
+    assert status(virtual, "restarts") == 0
+
+
+def test_a_short_that_takes_minutes_to_show_does_not_blink_for_ever(start):
+    virtual = start("BD81A76", 1)  # 0.13 % duty: 83 s to latch
+    seen = enables(virtual)
+    virtual.inject("short")
+    virtual.run(500_000)
+    assert (status(virtual), len(seen.gaps_ms())) == ("degraded", 3)
+
+
+def test_a_thermal_warning_dims_smoothly_and_gives_the_level_back(start):
+    virtual = start("BD82A26", 90)
+    seen, lit = duties(virtual), glow(virtual)
+    virtual.inject("heat")
+    virtual.run(10_000)
+    reply = ask(virtual, "status")
+    assert (reply["limit"], reply["target"], reply["state"]) == ("temperature", 90, "on")
+    assert 40 < reply["level"] < 70
+    virtual.heal()
+    virtual.run(45_000)
+    assert (status(virtual, "level"), status(virtual, "limit")) == (90, "request")
+    assert max(abs(lightness(a) - lightness(b)) for a, b in pairwise(seen.values)) < 0.2
+    assert lit.values == [True]
+
+
+def test_faults_lists_time_flags_every_cause_action_and_count(start):
+    virtual = start("BD81A76", 100)
+    began_ms = status(virtual, "uptime_ms")
+    virtual.inject("short")
+    virtual.run(400)
+    [fault] = ask(virtual, "faults")["faults"]
+    assert 109 <= fault.pop("time_ms") - began_ms <= 250
+    assert fault == {
+        "boot": 1,
+        "fault": "led_fault",
+        "flags": ["FAIL2"],
+        "causes": [
+            "an open LED string",
+            "shorted LEDs",
+            "an LED anode or cathode shorted to ground",
+        ],
+        "action": "restarted",
+        "count": 1,
+    }
+
+
+def test_events_come_only_while_watching(start):
+    virtual = start("BD81A76", 100)
+    latch_once(virtual)
+    assert events(virtual) == []
+    ask(virtual, "watch on")
+    virtual.inject("short")
+    virtual.run(10_000)
+    seen = events(virtual)
+    assert [e["action"] for e in seen if e["event"] == "fault"] == ["restarted"] * 2 + ["degraded"]
+    assert [e["state"] for e in seen if e["event"] == "state"] == ["on", "recovering", "degraded"]
+    ask(virtual, "watch off")
+    ask(virtual, "off")
+    virtual.run(1000)
+    assert events(virtual) == []
+
+
+def test_status_says_that_the_bd6581s_faults_cannot_be_seen(start):
+    assert status(start("BD6581", 40), "faults_visible") is False
+    assert status(start("BD81A76", 40), "faults_visible") is True
+
+
+def test_clear_frees_a_bd6581_that_has_latched_unseen(start):
+    virtual = start("BD6581", 60, dimming={"input": "pwmpow"}, power={"latch_faults": True})
+    latch_once(virtual)
+    assert not virtual.model.lit
+    ask(virtual, "clear")
+    virtual.run(200)
+    assert virtual.model.lit == virtual.model.wired

@@ -1,0 +1,182 @@
+import itertools
+from pathlib import Path
+
+import pytest
+
+from backlight.faultlog import NAME, FaultLog
+from backlightctl.sim.clock import MS
+from support import CHIPS, PORTS, ask, duties, logged, status
+
+STATE = "/backlightctl/state"
+FORMAT_1 = (Path(__file__).parent / "state-format-1").read_bytes()
+
+
+def saves_ms(virtual):
+    times, before = [], virtual.files.before_write
+
+    def note(path):
+        before(path)
+        if path == STATE:
+            times.append(virtual.clock.now / MS)
+
+    virtual.files.before_write = note
+    return times
+
+
+def power_cycle(virtual):
+    virtual.reset("power")
+    virtual.run(1000)
+
+
+@pytest.mark.parametrize("mcu", PORTS)
+@pytest.mark.parametrize("chip", CHIPS)
+def test_level_and_settings_come_back_and_no_pulse_is_brighter(start, chip, mcu):
+    virtual = start(chip, 5, mcu=mcu)
+    ask(virtual, "config frequency 400")
+    ask(virtual, "config curve linear")
+    virtual.run(10_000)
+    duty, seen = virtual.model.duty, duties(virtual)
+    power_cycle(virtual)
+    assert seen.values == [duty, 0, duty]
+    assert ask(virtual, "info")["reset_cause"] == "power_on"
+
+
+def test_off_comes_back_as_off_and_remembers_its_level(start):
+    virtual = start(level=62)
+    ask(virtual, "off")
+    virtual.run(10_000)
+    power_cycle(virtual)
+    assert (status(virtual), ask(virtual, "on")) == ("off", {"target": 62})
+
+
+@pytest.mark.parametrize(("mode", "level"), [("last", 62), ("fixed", 15), ("off", 0)])
+def test_a_setting_chooses_the_level_at_power_on(start, mode, level):
+    virtual = start(level=62)
+    ask(virtual, f"config start {mode}")
+    ask(virtual, "config start_level 15")
+    virtual.run(10_000)
+    power_cycle(virtual)
+    assert status(virtual, "level") == level
+
+
+def test_a_cut_at_every_write_of_a_save_leaves_the_old_state_or_the_new(start):
+    outcomes = []
+    for cut in itertools.count():
+        virtual = start(level=20)
+        virtual.run(10_000)
+        writes, before = itertools.count(), virtual.files.before_write
+
+        def write(path, virtual=virtual, writes=writes, before=before, cut=cut):
+            if next(writes) == cut:
+                virtual.reset("power")
+            before(path)
+
+        virtual.files.before_write = write
+        ask(virtual, "set 70")
+        ask(virtual, "config tries 7")
+        virtual.run(10_000)
+        was_cut = virtual.boots == 2
+        power_cycle(virtual)
+        assert ask(virtual, "info")["store"] == "ok"
+        outcomes.append((status(virtual, "level"), ask(virtual, "config tries")["tries"]))
+        if not was_cut:
+            break
+    assert outcomes == [(20, 3)] * 3 + [(70, 7)]
+
+
+def test_a_save_waits_for_the_end_of_a_fade(start):
+    virtual = start()
+    saves, began = saves_ms(virtual), virtual.clock.now / MS
+    ask(virtual, "set 80 20000")
+    virtual.run(25_000)
+    assert [when - began for when in saves] == [pytest.approx(20_000, abs=100)]
+
+
+@pytest.mark.parametrize("every_ms", [1000, 7000])
+def test_an_endless_stream_of_changes_is_saved_once_a_minute(start, every_ms):
+    virtual = start()
+    saves = saves_ms(virtual)
+    for count in range(1_200_000 // every_ms):
+        ask(virtual, f"set {10 + count % 50}")
+        virtual.run(every_ms)
+    assert 19 <= len(saves) <= 20 + 6
+
+
+def test_a_board_left_alone_writes_nothing(start):
+    virtual = start(level=40)
+    virtual.run(10_000)
+    saves = saves_ms(virtual)
+    power_cycle(virtual)
+    for _ in range(10):
+        status(virtual)
+        virtual.run(20_000)
+    assert saves == []
+
+
+@pytest.mark.parametrize(
+    "damaged", [b"", b"\xff" * 300, FORMAT_1[:-20], FORMAT_1.replace(b"6250", b"9250")]
+)
+def test_a_damaged_store_falls_back_says_so_and_is_kept(start, damaged):
+    virtual = start()
+    virtual.files.put(STATE, damaged)
+    power_cycle(virtual)
+    assert (status(virtual, "level"), ask(virtual, "info")["store"]) == (30, "damaged")
+    assert logged(virtual) == {("store_damaged", "defaults"): 1}
+    virtual.run(10_000)
+    assert virtual.files.files[STATE + ".bad"] == damaged
+
+
+def test_a_full_store_says_so_and_saves_once_there_is_room(start):
+    virtual = start()
+    virtual.files.capacity = 0
+    ask(virtual, "set 55")
+    virtual.run(10_000)
+    assert (status(virtual, "level"), ask(virtual, "info")["store"]) == (55, "full")
+    assert logged(virtual) == {("store_full", "not_saved"): 1}
+    virtual.files.capacity = 1_000_000
+    virtual.run(70_000)
+    power_cycle(virtual)
+    assert status(virtual, "level") == 55
+
+
+def test_the_fault_log_survives_a_power_cut(start):
+    virtual = start("BD82A26", 80)
+    for fault in list(virtual.faults()) * 2:
+        virtual.inject(fault)
+        virtual.run(8000)
+        virtual.heal()
+        virtual.run(35_000)
+    virtual.run(60_000)
+    before = logged(virtual)
+    power_cycle(virtual)
+    assert logged(virtual) == before
+    assert len(before) > 4
+
+
+def test_the_fault_log_keeps_its_newest_twelve():
+    log = FaultLog()
+    for number in range(100):
+        log.step(10)
+        log.record(f"fault {number}", "passed")
+    assert [entry[NAME] for entry in log.entries] == [f"fault {n}" for n in range(88, 100)]
+    assert len(log.unsent) == 12
+
+
+def test_a_state_of_format_1_opens_whole(start):
+    virtual = start()
+    virtual.files.put(STATE, FORMAT_1)
+    power_cycle(virtual)
+    settings = ask(virtual, "config")
+    assert (status(virtual, "level"), settings["strings"], settings["curve"]) == (62.5, 5, "log")
+    assert logged(virtual) == {("led_fault", "restarted"): 2}
+
+
+def test_settings_that_a_new_board_rules_out_are_kept_but_unused(start):
+    virtual = start("BD8113")
+    virtual.files.put(STATE, FORMAT_1)
+    power_cycle(virtual)
+    assert ask(virtual, "info")["ignored_settings"] == ["strings"]
+    assert ask(virtual, "config curve") == {"curve": "log"}
+    ask(virtual, "set 10")
+    virtual.run(10_000)
+    assert b'"strings": "5"' in virtual.files.files[STATE]

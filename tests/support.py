@@ -1,0 +1,97 @@
+"""Boards to test with, and what the datasheets say of each chip."""
+
+import copy
+import tomllib
+
+from backlightctl import resources
+from backlightctl.board.reader import from_tables
+from backlightctl.sim.clock import MS
+
+CHIPS = ("BD81A76", "BD81A44", "BD82A26", "BD8113", "BD6581")
+FLAGGED_CHIPS = CHIPS[:4]
+PORTS = ("rp2040", "esp32")
+MCUS = ("rp2040", "rp2350", "esp32", "esp32s3", "esp32c3")
+SHORTEST_NS = {"BD81A76": 1000, "BD81A44": 1000, "BD82A26": 500, "BD8113": 25_000, "BD6581": 50_000}
+# On a classic ESP32, GPIO 25 is a DAC; on the others that pin has filtered PWM.
+ANALOG = {"BD8113": {"vdac": 25}, "BD6581": {"iseth": 25}}
+
+
+def tables(name, **changes):
+    """A reference board's tables, with some keys changed. None removes a key."""
+    name = name if "-" in name else f"pico-{name.lower()}"
+    found = tomllib.loads((resources.BOARDS / f"{name}.toml").read_text())
+    for key, change in copy.deepcopy(changes).items():
+        if isinstance(change, dict):
+            change = {k: v for k, v in (found.get(key, {}) | change).items() if v is not None}
+        found[key] = change
+    return {key: value for key, value in found.items() if value is not None}
+
+
+def board(name="BD81A76", **changes):
+    """The mocks take the Pico's pin numbers on any MCU."""
+    return from_tables(tables(name, **changes), "test")
+
+
+def lightness(duty):
+    """CIE 1931 L* of a relative luminance."""
+    return 903.3 * duty if duty <= 0.008856 else 116 * duty ** (1 / 3) - 16
+
+
+def luminance(level):
+    return level / 903.3 if level <= 8 else ((level + 16) / 116) ** 3
+
+
+class History:
+    """Every change of something on a virtual board, as (ms, value)."""
+
+    def __init__(self, virtual, read):
+        self.changes = [(virtual.clock.now / MS, read())]
+
+        def note():
+            if (value := read()) != self.changes[-1][1]:
+                self.changes.append((virtual.clock.now / MS, value))
+
+        virtual.model.listeners.append(note)
+
+    @property
+    def values(self):
+        return [value for _, value in self.changes]
+
+    def times(self, wanted):
+        return [when for when, value in self.changes[1:] if bool(value) == wanted]
+
+    def gaps_ms(self):
+        """How long it was false, each time that it was true before and after."""
+        falls = self.times(False)
+        rises = [when for when in self.times(True) if falls and when >= falls[0]]
+        return [rise - fall for fall, rise in zip(falls, rises, strict=False)]
+
+
+def enables(virtual):
+    return History(virtual, lambda: virtual.model.enabled)
+
+
+def duties(virtual):
+    return History(virtual, lambda: virtual.model.duty if virtual.model.enabled else 0)
+
+
+def glow(virtual):
+    return History(virtual, lambda: bool(virtual.model.lit))
+
+
+def ask(virtual, line):
+    return virtual.request(*line.split())
+
+
+def status(virtual, field="state"):
+    return virtual.request("status")[field]
+
+
+def logged(virtual):
+    return {(f["fault"], f["action"]): f["count"] for f in virtual.request("faults")["faults"]}
+
+
+def typed(virtual, data, wait_ms=20):
+    virtual.send(data)
+    virtual.run(wait_ms)
+    return virtual.receive()
