@@ -20,10 +20,11 @@ lint: $(VENV)/dev.made
 types: $(VENV)/dev.made types-rp2 types-esp32
 	$(BIN)/mypy
 
+ALSO_rp2 = $(wildcard host_tools/devtools/on_pico/*.py)
 types-%: $(VENV)/dev.made $(VENV)/stubs-%
 	MYPYPATH=$(VENV)/stubs-$* $(BIN)/mypy --config-file firmware/mypy.ini \
 		--custom-typeshed-dir $(VENV)/stubs-$* --cache-dir .mypy_cache/$* \
-		--exclude 'ports/(?!$*)(rp2|esp32)' firmware
+		--exclude 'ports/(?!$*)(rp2|esp32)' firmware $(ALSO_$*)
 
 # Through the environment, so that the shell never reads a file's name as code.
 flash: export BOARD := $(value BOARD)
@@ -37,7 +38,7 @@ test-emulator: $(VENV)/dev.made $(VENV)/emulator.made
 	$(BIN)/python -m devtools.pico
 	$(BIN)/python -m pytest -q -n auto -m emulator tests/emulator
 
-bench: $(VENV)/emulator.made
+bench: $(VENV)/dev.made $(VENV)/emulator.made
 	$(BIN)/python -m devtools.bench $(ARGS)
 
 soak: $(VENV)/dev.made

@@ -66,6 +66,7 @@ class Recovery:
         self.hot = self.hot and self._supervisor.running and self._supervisor.flags() > 0
         if stuck:
             self._supervisor.restart()
+            self._valid = False  # the old latch must not cost a try on its way out
         self.mode = ""
         self.tries_used = 0
         self._doubt = False

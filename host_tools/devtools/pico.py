@@ -23,6 +23,7 @@ from rp2040py.gpio_pin import GPIOPinState
 from backlightctl import wire
 
 RELEASE = "1.28.0"
+ON_PICO = Path(__file__).parent / "on_pico"  # programs for MicroPython
 CYCLE_NS = 8
 FILESYSTEM_AT, BLOCK_BYTES, BLOCKS = 0xA0000, 4096, 352
 Edges = list[tuple[float, bool]]

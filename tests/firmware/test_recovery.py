@@ -79,6 +79,17 @@ def test_tries_and_back_off_are_settings(start):
     assert status(virtual) == "degraded"
 
 
+@pytest.mark.parametrize("tries", [0, 3])
+def test_clear_after_a_repair_leaves_an_empty_log_and_every_try(start, tries):
+    virtual = start(level=50, recovery={"tries": tries})
+    virtual.inject("open")
+    virtual.run(6000)
+    virtual.heal()
+    ask(virtual, "clear")
+    virtual.run(300)
+    assert (status(virtual), status(virtual, "restarts"), logged(virtual)) == ("on", 0, {})
+
+
 def test_on_exhausted_off_locks_out_until_clear(start):
     virtual = start("BD81A76", 60, recovery={"on_exhausted": "off", "tries": 0})
     virtual.inject("open")

@@ -1,0 +1,35 @@
+"""The same figures from picozero's PWMLED, and from a bare loop."""
+
+import importlib.metadata
+from pathlib import Path
+
+from backlightctl.deploy.bundle import compile_source
+
+from ..pico import ON_PICO, Pico
+from . import Figures, scope
+
+
+def picozero() -> Figures:
+    path = importlib.metadata.distribution("picozero").locate_file("picozero/picozero.py")
+    pico = Pico({"/picozero.mpy": compile_source(Path(str(path)).read_text(), "picozero")}).boot()
+    pico.exec(f"import picozero; led = picozero.PWMLED({scope.PWM_GPIO})")
+    figures = {}
+    for figure, ratio in (("floor_bd81a76", 10_000), ("floor_bd82a26", 20_000)):
+        pico.exec(f"led.value = 1 / {ratio}")
+        figures[figure] = scope.shortest_pulse_ns(pico)
+    pico.exec("led.off()")
+    edges = pico.probe(scope.PWM_GPIO)
+    pico.exec("led.pulse(fade_in_time=1, n=1)")
+    pico.run(900)
+    # It starts from darkness, so its first pulse is a step too.
+    first = scope.lightness((edges[1][0] - edges[0][0]) / (edges[2][0] - edges[0][0]))
+    return figures | {"step": max(first, scope.largest_step(edges))}
+
+
+def bare_loop() -> Figures:
+    files = {"/main.py": (ON_PICO / "bare_loop.py").read_bytes()}
+    figures = {"first_light": scope.first_light_ms(Pico(files))}
+    pico = Pico(files).boot()
+    figures["busy"] = scope.busy_percent(pico)
+    times = scope.reply_times_ms(pico, (b"%d\n" % duty for duty in range(1000, 61_000, 60)))
+    return figures | scope.median_and_p99(times)

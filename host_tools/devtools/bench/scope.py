@@ -1,0 +1,58 @@
+"""Measurements that are made alike on the firmware and on the baselines."""
+
+import random
+import statistics
+from collections.abc import Iterable
+from itertools import pairwise
+
+from ..pico import Edges, Pico
+from ..rig import pulses
+
+PWM_GPIO = 2
+
+
+def lightness(duty: float) -> float:
+    """CIE 1931 L*."""
+    return 903.3 * duty if duty <= 0.008856 else 116 * float(duty ** (1 / 3)) - 16
+
+
+def largest_step(edges: Edges) -> float:
+    """In L*, from one cycle to the next."""
+    duties = [width / (after - start) for (start, width), (after, _) in pairwise(pulses(edges))]
+    return max(abs(a - b) for a, b in pairwise(map(lightness, duties)))
+
+
+def shortest_pulse_ns(pico: Pico) -> float:
+    pico.run(200)
+    edges = pico.probe(PWM_GPIO)
+    pico.run(100)
+    return min(width for _, width in pulses(edges))
+
+
+def first_light_ms(pico: Pico) -> float:
+    edges = pico.probe(PWM_GPIO)
+    pico.run_until(lambda: edges, 2000, 5)
+    return edges[0][0] / 1e6
+
+
+def busy_percent(pico: Pico) -> float:
+    began, busy = pico.ns, pico.busy_ns
+    pico.run(2000)
+    return 100 * (pico.busy_ns - busy) / (pico.ns - began)
+
+
+def reply_times_ms(pico: Pico, lines: Iterable[bytes]) -> list[float]:
+    """From a line's first byte in to its reply's last byte out, at a random phase of the loop."""
+    chance, times = random.Random(1), []
+    for line in lines:
+        pico.run(chance.uniform(0.1, 1))
+        began = pico.ns
+        reply = pico.exchange(line)
+        if b"ok" not in reply.split()[:2]:
+            raise RuntimeError(f"{line!r} was answered with {reply!r}")
+        times.append((pico.received_ns - began) / 1e6)
+    return times
+
+
+def median_and_p99(times: list[float]) -> dict[str, float]:
+    return {"median": statistics.median(times), "p99": statistics.quantiles(times, n=100)[98]}

@@ -1,0 +1,45 @@
+"""`make demo`: the real command line drives a virtual board through its serial link."""
+
+import os
+import shlex
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from .processes import script, simulator
+
+BOARD = "pico-bd81a76"
+STORY = (  # what is about to happen, the commands, and the seconds to wait after the first
+    ("Fade the panel up.", ("set 40% --fade 300ms", "status", "play"), 0.6),
+    ("String 3 breaks. Three restarts do not mend it.", ("inject open 3", "faults"), 5),
+    ("The blinking has stopped, and the other five strings stay lit.", ("play", "status"), 0),
+    ("Mend the string, and let the firmware try again.", ("heal", "clear"), 0),
+    ("All six are lit, and the panel follows a step down.", ("set 10%- --fade 200ms", "play"), 0.5),
+    ("Off is the enable pin low.", ("off", "play"), 0.1),
+)
+
+
+def main(directory: Path = Path("build")) -> int:
+    directory.mkdir(exist_ok=True)
+    vcd, svg = directory / "demo.vcd", directory / "demo.svg"
+    words = BOARD, "--vcd", str(vcd), "--svg", str(svg)
+    print(f"$ backlightctl sim {shlex.join(words)}")
+    with simulator(*words) as (process, url):
+        print(f"{url}\n$ export BACKLIGHT_PORT={url}")
+        environment = os.environ | {"BACKLIGHT_PORT": url}
+        for remark, commands, wait_s in STORY:
+            print(f"\n# {remark}")
+            for index, command in enumerate(commands):
+                print(f"$ backlightctl {command}", flush=True)
+                subprocess.run(
+                    [script("backlightctl"), *command.split()], env=environment, check=True
+                )
+                time.sleep(0 if index else wait_s)
+    print(f"\n{process.communicate()[1].strip()}")
+    print(f"Waveforms: {vcd} for PulseView or GTKWave, and the first restart in {svg}.")
+    return process.returncode
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,27 @@
+"""The rig's side of on_pico/heap_probe.py."""
+
+from .pico import ON_PICO, Pico
+
+COLLECT, READ, SCRATCH7 = 20, 21, 0x40058028
+PROBE = {"/boot_user.py": (ON_PICO / "heap_probe.py").read_bytes()}
+
+
+def collect(pico: Pico) -> None:
+    """Start a garbage collection, which runs when time next passes."""
+    pico.drive(COLLECT, False)
+    pico.drive(COLLECT, True)
+
+
+def allocated(pico: Pico) -> int:
+    """Bytes of the heap that are taken, by garbage too."""
+    pico.mcu.write_uint32(SCRATCH7, 0)
+    pico.drive(READ, False)
+    pico.drive(READ, True)
+    pico.run_until(lambda: pico.mcu.read_uint32(SCRATCH7), 200)
+    return int(pico.mcu.read_uint32(SCRATCH7))
+
+
+def in_use(pico: Pico) -> int:
+    collect(pico)
+    pico.run(50)
+    return allocated(pico)

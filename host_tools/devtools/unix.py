@@ -1,0 +1,46 @@
+"""MicroPython's unix port, on a pseudo-terminal that stands in for a board's serial port."""
+
+import contextlib
+import importlib.util
+import os
+import select
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+
+COMMAND = (sys.executable, "-c", "from micropython_unix import main; main()")
+
+
+def available() -> bool:
+    return importlib.util.find_spec("micropython_unix") is not None
+
+
+@contextlib.contextmanager
+def on_pty(*arguments: str) -> Iterator[str]:
+    """Gives the port's name. A soft reset ends this interpreter, so it is then started again."""
+    import tty
+
+    (board, inner), (wire, port) = os.openpty(), os.openpty()
+    tty.setraw(inner)
+    tty.setraw(port)
+    other_end = {board: wire, wire: board}
+    stop = threading.Event()
+
+    def run() -> None:
+        while not stop.is_set():
+            with subprocess.Popen([*COMMAND, *arguments], stdin=inner, stdout=inner) as process:
+                while process.poll() is None and not stop.is_set():
+                    for ready in select.select(list(other_end), [], [], 0.02)[0]:
+                        os.write(other_end[ready], os.read(ready, 1024))
+                process.kill()
+
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
+    try:
+        yield os.ttyname(port)
+    finally:
+        stop.set()
+        thread.join()
+        for descriptor in (board, inner, wire, port):
+            os.close(descriptor)

@@ -1,0 +1,185 @@
+"""`check`. The limits here are read from the datasheets."""
+
+import json
+
+import pytest
+
+import support
+from backlightctl import resources, rules
+from backlightctl.board import keys
+
+# chip, key, a value just inside, one just outside, and the rule that tells them apart
+LIMITS = [
+    *(
+        (chip, *limit)
+        for chip in ("BD81A76", "BD81A44")
+        for limit in (
+            ("vin_min", "4.5V", "4.4V", "lowest supply"),
+            ("vin_max", "35V", "36V", "highest supply"),
+            ("r_rt", "3.6k", "3.5k", "RT resistor"),
+            ("r_rt", "41k", "42k", "RT resistor"),
+            ("r_iset", "41k", "40k", "ISET resistor"),
+            ("r_iset", "250k", "251k", "ISET resistor"),
+            ("r_iset", "42k", "41k", "LED current"),
+            ("c_ss", "47nF", "46nF", "soft-start capacitor"),
+            ("c_ss", "0.47uF", "0.48uF", "soft-start capacitor"),
+            ("c_vreg", "4.7uF", "4.8uF", "VREG capacitor"),
+            ("c_out", "500uF", "510uF", "output capacitor"),
+            ("sync", "240kHz", "239kHz", "SYNC frequency"),
+            ("sync", "360kHz", "361kHz", "SYNC frequency"),
+            ("frequency", "100Hz", "99Hz", "PWM frequency"),
+            ("frequency", "20kHz", "21kHz", "PWM frequency"),
+            ("ambient_max", "125C", "126C", "highest ambient temperature"),
+            ("r_ovp_top", "360k", "362k", "highest OVP trip point"),
+        )
+    ),
+    ("BD81A76", "c_sscg", "4.7nF", "4.6nF", "spread-spectrum capacitor"),
+    ("BD81A76", "r_ovp_top", "176k", "175k", "OVP pin at the highest output"),
+    ("BD81A76", "vf_tolerance", "0.3V", "0.31V", "Vf spread between strings"),
+    ("BD81A44", "vin_max", "25V", "26V", "boost input"),
+    ("BD82A26", "vin_min", "3V", "2.9V", "lowest supply"),
+    ("BD82A26", "vin_max", "48V", "49V", "highest supply"),
+    ("BD82A26", "r_iset", "18k", "17k", "ISET resistor"),
+    ("BD82A26", "r_rt", "45k", "46k", "RT resistor"),
+    ("BD82A26", "c_out", "20uF", "19uF", "output capacitor"),
+    ("BD82A26", "c_out", "100uF", "101uF", "output capacitor"),
+    ("BD82A26", "sync", "300kHz", "305kHz", "SYNC frequency"),
+    ("BD82A26", "frequency", "10kHz", "11kHz", "PWM frequency"),
+    ("BD82A26", "r_ovp_top", "300k", "290k", "OVP top resistor"),
+    ("BD82A26", "r_cs_high", "33m", "39m", "input current limit"),  # 39m is the sheet's own part
+    ("BD8113", "vin_min", "5V", "4.9V", "lowest supply"),
+    ("BD8113", "vin_max", "30V", "31V", "highest supply"),
+    ("BD8113", "sync", "300kHz", "299kHz", "SYNC frequency"),
+    ("BD8113", "sync", "600kHz", "601kHz", "SYNC frequency"),
+    ("BD8113", "r_iset", "40k", "39k", "LED current"),
+    ("BD8113", "series", 8, 9, "output voltage"),
+    ("BD8113", "inductor", "47uH", "48uH", "coil"),
+    ("BD8113", "ambient_max", "105C", "106C", "highest ambient temperature"),
+    ("BD6581", "vin_max", "22V", "23V", "highest supply"),
+    ("BD6581", "r_iset", "19.2k", "19k", "LED current"),
+    ("BD6581", "frequency", "10kHz", "11kHz", "PWM frequency"),
+    ("BD6581", "inductor", "3.4uH", "3.3uH", "least coil"),
+    ("BD6581", "ambient_min", "-30C", "-31C", "lowest ambient temperature"),
+]
+OPTIONAL = {
+    "c_sscg": "10nF",
+    "c_in": "10uF",
+    "c_in_esr": "10m",
+    "c_out_esr": "5m",
+    "c_vreg": "2.2uF",
+    "c_boot": "0.1uF",
+    "c_reg25": "0.22uF",
+    "c_vcc": "1uF",
+    "c_cp1": "10uF",
+    "c_cp2": "2.2uF",
+    "r_iset_low": "47k",
+    "r_signal": "220",
+    "c_iss": "500pF",
+    "ripple_max": "1V",
+    "ambient_min": "-30C",
+    "ambient_max": "40C",
+    "c_led": 0,
+    "r_unused_top": "100k",
+    "r_unused_bottom": "20k",
+}
+
+
+def check(name, **values):
+    changes = {}
+    for key, value in values.items():
+        table, _, key = keys.path(key).partition(".")
+        changes.setdefault(table, {})[key] = value
+    return rules.check(support.board(name, **changes))
+
+
+def broken(report):
+    return {finding.rule: finding for finding in report.findings}
+
+
+@pytest.mark.parametrize("name", resources.board_names())
+def test_the_reference_boards_pass(run, name):
+    status, out, _ = run("check", name)
+    assert status == 0
+    assert "Errors: 0. Warnings: 0." in out
+
+
+@pytest.mark.parametrize(("chip", "key", "inside", "outside", "rule"), LIMITS)
+def test_a_limit_is_where_the_datasheet_has_it_and_the_advice_passes(
+    chip, key, inside, outside, rule
+):
+    assert rule in check(chip, **{key: inside}).passed
+    finding = broken(check(chip, **{key: outside}))[rule]
+    assert finding.section.startswith(f"{chip} ")
+    advised, _, value = finding.suggestion.partition(" = ")
+    assert rule in check(chip, **{key: outside} | {advised: value}).passed
+
+
+@pytest.mark.parametrize("chip", support.CHIPS)
+def test_a_rule_without_its_value_is_not_checked_and_with_it_is_judged(chip):
+    bare = check(chip)
+    waiting = {skipped.rule for skipped in bare.not_checked if skipped.needs != "a measurement"}
+    assert waiting
+    assert not waiting & set(bare.passed)
+    fitting = {k: v for k, v in OPTIONAL.items() if chip in (keys.KEYS[k].chips or chip)}
+    full = check(chip, **fitting)
+    assert waiting - {"junction temperature without gate drive"} <= set(full.passed)
+    assert [figure.name for figure in full.derived if figure.value is None] == []
+
+
+@pytest.mark.parametrize(
+    ("topology", "series", "peak_a"),
+    # Selection 1 at 9 V, 300 kHz, 22 uH, 80 % and 6 x 52.5 mA, with 3.5 V a LED and 1.1 V on top.
+    [("buck-boost", 5, 1.667), ("boost", 8, 1.744), ("buck", 2, 0.455)],
+)
+def test_the_peak_current_follows_the_topology(topology, series, peak_a):
+    derived = check("BD81A76", topology=topology, series=series).derived
+    assert {f.name: f.value for f in derived}["coil_peak"] == pytest.approx(peak_a, abs=0.001)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "key", "told"),
+    [
+        ("BD81A76", {"pins": {"fail2": 10}}, "pins.fail2", "pins.fail1 has this one"),
+        ("pico-dashboard", {"illumination": {"pin": 3}}, "illumination.pin", "pins.en has"),
+        ("BD81A76", {"pins": {"sync": 18}}, "pins.sync", "one frequency"),
+        ("BD81A76", {"pins": {"en": 31}}, "pins.en", "GPIO that the RP2040 has"),
+        ("esp32-bd81a76", {"pins": {"en": 34}}, "pins.en", "input-only"),
+        ("esp32-bd81a76", {"pins": {"en": 7}}, "pins.en", "flash"),
+        ("esp32-bd81a76", {"pins": {"pwm": 12}}, "pins.pwm", "strapping"),
+        ("esp32s3-bd81a76", {"pins": {"en": 46}}, "pins.en", "strapping"),
+        ("esp32c3-bd81a76", {"pins": {"en": 9}}, "pins.en", "strapping"),
+        ("pico-dashboard", {"ambient": {"pin": 16}}, "ambient.pin", "ADC"),
+        ("BD81A44", {"pins": {"leden1": 12}}, "pins.leden1", "invert = true"),
+        ("BD81A44", {"pins": {"leden1": "low"}}, "leds.strings", "tied low"),
+        ("BD81A76", {"leds": {"strings": 3}}, "leds.strings", "6, 5, 4, 1"),
+        ("BD81A76", {"pins": {"en": None}}, "pins.en", "GPIO"),
+        ("BD81A76", {"power": {"c_out": None}}, "power.c_out", "timing"),
+        ("BD6581", {"power": {"latch_faults": True}}, "power.latch_faults", "pwmpow"),
+        ("BD82A26", {"leds": {"bundled": True}}, "dimming.phase_delay", "bundled"),
+        ("BD8113", {"pins": {"vdac": None}}, "pins.vdac", "open"),
+    ],
+)
+def test_the_mcus_side_is_judged(name, changes, key, told):
+    [error] = rules.check(support.board(name, **changes)).errors
+    assert error.key == key
+    assert told in str(error)
+
+
+def test_a_pulse_that_the_mcu_cannot_make_is_a_warning_with_a_frequency_that_can():
+    report = rules.check(support.board("BD82A26", mcu="esp32s3", dimming={"frequency": "100Hz"}))
+    finding = broken(report)["the shortest pulse that this MCU makes"]
+    assert (finding.severity, finding.suggestion) == ("warning", "frequency = 200 Hz")
+
+
+@pytest.mark.parametrize(("r_iset", "status"), [("47k", 0), ("30k", 1)])
+def test_errors_exit_1_and_warnings_0_and_json_says_the_same(run, tmp_path, r_iset, status):
+    text = (resources.BOARDS / "pico-bd81a76.toml").read_text()
+    path = tmp_path / "mine.toml"
+    path.write_text(text.replace('"100k"', f'"{r_iset}"').replace('"75m"', '"51m"'))
+    plain, as_json = run("check", path), run("--json", "check", path)
+    report = json.loads(as_json[1])
+    assert (plain[0], as_json[0], report["ok"]) == (status, status, not status)
+    assert report["findings"]
+    for finding in report["findings"]:
+        for part in ("key", "value", "limit", "section", "suggestion"):
+            assert finding[part] in plain[1]

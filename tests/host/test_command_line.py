@@ -1,0 +1,128 @@
+"""The commands that talk to a board, through a real link to a virtual one."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+
+import pytest
+
+from devtools.processes import script
+
+
+@pytest.fixture
+def url(start, serve, monkeypatch):
+    url = serve(start("pico-dashboard", ambient={"auto": False}))
+    monkeypatch.setenv("BACKLIGHT_PORT", url)
+    yield url
+    serve.stop()
+
+
+def test_levels_are_set_and_stepped_as_fingers_know_them(run, url):
+    for words, printed in [
+        ("get", "0"),
+        ("set 40", "40"),
+        ("set 50% --fade 300ms", "50"),
+        ("set +10%", "60"),
+        ("set 10%-", "50"),
+        ("set -10% --fade 2s", "40"),
+        ("set 0,25", "0.25"),
+        ("set -5", "0.01"),
+        ("off", "0"),
+        ("on --fade 1s", "0.01"),
+        ("auto", "off"),
+        ("config tries 5", "5"),
+        ("config recovery.tries", "5"),
+        ("config frequency 0.25 kHz", "250"),
+        ("faults", "no faults logged"),
+    ]:
+        assert run(*words.split()) == (0, printed + "\n", "")
+
+
+def test_json_has_the_fields_of_the_protocol(run, url):
+    assert json.loads(run("--json", "set", "40")[1]) == {"target": 40}
+    status, info = (json.loads(run(verb, "--json")[1]) for verb in ("status", "info"))
+    assert {"state", "level", "pulse_ns", "fault", "uptime_ms", "mem_free"} <= status.keys()
+    assert status["target"] == 40
+    assert (info["protocol"], info["chip"], info["reset_cause"]) == (1, "BD81A76", "power_on")
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "told"),
+    [
+        (("set", "140"), 1, "0 to 100"),
+        (("set", "bright"), 2, "such as 40"),
+        (("set", "40\nmaintenance"), 2, "not a level"),
+        (("set", "40", "--fade", "300"), 2, "300ms"),
+        (("set", "40", "--fade", "2000min"), 1, "at most"),
+        (("config", "strings", "3"), 1, "6, 5, 4, 1"),
+        (("config", "colour"), 1, "config lists them"),
+        (("config", "curve", "log*00000000"), 2, "cannot be sent"),
+        (("config", "table", "1:1," * 40), 2, "board file"),
+        (("ambient", "-3"), 2, "out of range"),
+        (("inject", "gremlins"), 1, "open, short"),
+        (("inject", "open", "9"), 1, "string"),
+        (("play", "lux", "plenty"), 1, "not a number"),
+        (("--timeout", "0", "get"), 2, "above zero"),
+        (("dim",), 2, "invalid choice"),
+    ],
+)
+def test_bad_input_is_explained_and_changes_nothing(run, url, words, status, told):
+    run("set", "25")
+    result = run(*words)
+    assert result[:2] == (status, "")
+    assert told in result[2]
+    assert run("get")[1] == "25\n"
+
+
+def test_an_error_is_json_too(run, url):
+    assert json.loads(run("--json", "set", "140")[1])["error"] == "range"
+
+
+def test_a_fault_can_be_injected_read_healed_and_cleared(run, url):
+    run("set", "60")
+    run("config", "tries", "0")
+    run("inject", "open", "2")
+    for _ in range(200):
+        if "degraded" in run("status")[1]:
+            break
+        time.sleep(0.05)
+    assert "led_fault (FAIL2): degraded, count 1; possible causes: an open" in run("faults")[1]
+    assert json.loads(run("play", "--json")[1])["strings_lit"] == [1, 3, 4, 5, 6]
+    assert run("heal")[0] == run("clear")[0] == 0
+    assert run("faults")[1] == "no faults logged\n"
+
+
+def test_piped_watch_prints_a_line_per_event(run, url):
+    command = [script("backlightctl"), "watch"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as watch:
+        assert "state off, level 0" in watch.stdout.readline()
+        run("set", "33")
+        assert "level 33" in watch.stdout.readline()
+        watch.terminate()
+    assert watch.returncode == 0
+
+
+def test_set_loads_nothing_that_would_make_it_slow(url):
+    code = "import sys; from backlightctl.cli import main; main(['set', '1']); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "serial" in loaded
+    assert not {"rich", "mpremote", "tomllib", "backlightctl.sim", "argcomplete"} & set(loaded)
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [("fl", "flash"), ("check pico-d", "pico-dashboard"), ("config on_", "on_exhausted")],
+)
+def test_the_shell_completes_commands_boards_and_settings(run, tmp_path, typed, offered):
+    assert "complete " in run("completion", "bash")[1]
+    line, answer = f"backlightctl {typed}", tmp_path / "answer"
+    asked = {"_ARGCOMPLETE": "1", "COMP_LINE": line, "COMP_POINT": str(len(line))}
+    asked["_ARGCOMPLETE_STDOUT_FILENAME"] = str(answer)
+    subprocess.run([script("backlightctl")], env=os.environ | asked, check=True)
+    assert answer.read_text().strip() == offered
+
+
+def test_the_udev_rule_keeps_modemmanager_off_a_pico(run):
+    assert 'ATTRS{idVendor}=="2e8a", ENV{ID_MM_DEVICE_IGNORE}="1"' in run("udev")[1]

@@ -1,0 +1,90 @@
+"""Finding and opening a port. The USB devices here are pseudo-terminals or made up."""
+
+import errno
+import os
+import socket
+from types import SimpleNamespace
+
+import pytest
+import serial
+
+from backlightctl import ports
+
+
+@pytest.fixture
+def plug(monkeypatch):
+    def plug(*devices):
+        found = [SimpleNamespace(device=d, description="Board", vid=v, pid=5) for d, v in devices]
+        monkeypatch.setattr("serial.tools.list_ports.comports", lambda: found)
+
+    return plug
+
+
+def test_the_option_beats_the_environment_which_beats_the_only_board(plug, run, monkeypatch):
+    plug(("pico", 0x2E8A), ("modem", 0x12D1), ("uart", None))
+    assert run("ports")[1].split("\n")[1] == "pico   2e8a:0005  Board"
+    assert ports.choose(None) == "pico"
+    monkeypatch.setenv("BACKLIGHT_PORT", "named")
+    assert (ports.choose(None), ports.choose("given")) == ("named", "given")
+
+
+def told(result):
+    status, out, err = result
+    assert (status, out) == (3, "")
+    return err
+
+
+def test_no_board_and_several_boards(plug, run):
+    assert "Plug it in" in told(run("get"))
+    plug(("one", 0x2E8A), ("two", 0x303A))
+    assert "(one, two): choose with --port" in told(run("get"))
+
+
+def test_a_port_that_is_not_there(run, tmp_path):
+    assert "does not exist" in told(run("--port", tmp_path / "ttyACM9", "get"))
+    assert "pyserial URL" in told(run("--port", "nonsense://x", "get"))
+    with socket.socket() as bound:
+        bound.bind(("127.0.0.1", 0))
+        url = f"socket://127.0.0.1:{bound.getsockname()[1]}"
+        assert "start `backlightctl sim`" in told(run("--port", url, "get"))
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_a_busy_port_and_a_forbidden_one(run, monkeypatch):
+    ends = os.openpty()
+    name = os.ttyname(ends[1])
+    with serial.Serial(name, exclusive=True):
+        assert "busy: close the program" in told(run("--port", name, "get"))
+
+    def deny(*_arguments):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    with monkeypatch.context() as patch:  # file modes would not stop root
+        patch.setattr("os.open", deny)
+        assert "backlightctl udev" in told(run("--port", name, "get"))
+    for end in ends:
+        os.close(end)
+
+
+class Lines(serial.SerialBase):
+    """Notes (RTS, DTR) at each change. A POSIX driver raises both at once as it opens."""
+
+    def open(self):
+        self.is_open, self.seen = True, [(True, True)]
+        self._update_dtr_state()
+
+    def close(self):
+        self.is_open = False
+
+    def _update_dtr_state(self):
+        self.seen.append((self.rts, self.dtr))
+
+    _update_rts_state = _update_dtr_state
+
+
+def test_opening_and_closing_never_resets_an_esp32(monkeypatch):
+    monkeypatch.setattr("serial.Serial", Lines)
+    port = ports.open_port("esp32", 1)
+    ports.close_port(port)
+    assert port.seen[-1] == (False, False)
+    assert (True, False) not in port.seen

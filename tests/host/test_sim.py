@@ -1,0 +1,113 @@
+"""`sim` as a process: its link, its recordings, and the views on a terminal."""
+
+import contextlib
+import os
+import re
+import select
+import subprocess
+import time
+from collections import defaultdict
+from xml.etree import ElementTree
+
+import pytest
+from vcd.reader import TokenKind, tokenize
+
+from backlightctl import Backlight
+from devtools import demo
+from devtools.processes import script, simulator
+
+needs_pty = pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+
+
+def read_vcd(path):
+    names, changes, now = {}, defaultdict(list), 0
+    with path.open("rb") as file:
+        for token in tokenize(file):
+            if token.kind is TokenKind.VAR:
+                names[token.var.id_code] = token.var.reference
+            elif token.kind is TokenKind.CHANGE_TIME:
+                now = token.time_change
+            elif token.kind in (TokenKind.CHANGE_SCALAR, TokenKind.CHANGE_REAL) and now:
+                changes[names[token.data.id_code]].append((now, token.data.value))
+    return changes
+
+
+def test_the_recordings_show_the_pulses_that_were_asked_for(tmp_path):
+    vcd, svg = tmp_path / "a <&>.vcd", tmp_path / "a.svg"
+    with simulator("pico-bd81a76", "--vcd", str(vcd), "--svg", str(svg)) as (process, url):
+        assert url.startswith("socket://127.0.0.1:")
+        with Backlight(url) as light:
+            light.set(50)
+            while light.status()["state"] != "on":
+                time.sleep(0.02)
+    assert (process.returncode, process.communicate()[1]) == (0, "Datasheet rules broken: 0\n")
+    changes = read_vcd(vcd)
+    (rise, _), (fall, _), (again, _) = changes["pwm"][1:4]
+    assert (fall - rise, again - rise) == pytest.approx((0.1842 * 5e6, 5e6), rel=0.002)
+    assert changes["sync"][1][0] < changes["en"][1][0] <= rise
+    assert max(volts for _, volts in changes["vout"]) > 10
+    assert {"EN", "PWM", "VOUT"} <= {node.text for node in ElementTree.parse(svg).iter()}
+
+
+@pytest.mark.parametrize(
+    ("option", "value", "told"),
+    [
+        ("--listen", "nowhere", "HOST:PORT"),
+        ("--vcd", "no/such/place.vcd", "cannot write"),
+        ("--vcd", "mine.toml", "left alone"),
+    ],
+)
+def test_bad_options_are_explained(run, option, value, told):
+    status, _, err = run("sim", "pico-bd81a76", option, value)
+    assert status == 2
+    assert told in err
+
+
+def test_the_demo_shows_a_string_failing_and_the_panel_staying_lit(tmp_path, capfd):
+    assert demo.main(tmp_path) == 0
+    out = capfd.readouterr().out
+    lit = re.findall(r"strings_lit +(.*)", out)
+    assert lit == ["1, 2, 3, 4, 5, 6", "1, 2, 4, 5, 6", "1, 2, 3, 4, 5, 6", "none"]
+    assert re.findall(r"state +(\w+)", out) == ["on", "degraded"]
+
+
+class Terminal(contextlib.AbstractContextManager):
+    def __init__(self, *words):
+        self.screen, inner = os.openpty()
+        self.process = subprocess.Popen(
+            [script("backlightctl"), *words],
+            stdin=inner,
+            stdout=inner,
+            stderr=inner,
+            env=os.environ | {"TERM": "xterm", "COLUMNS": "110", "LINES": "40", "PYTHONUTF8": "1"},
+        )
+        os.close(inner)
+
+    def __exit__(self, *_exception):
+        self.process.kill()
+        self.process.wait()
+        os.close(self.screen)
+
+    def shows(self, pattern):
+        seen, text, deadline = b"", "", time.monotonic() + 30
+        while not (match := re.search(pattern, text)):
+            assert time.monotonic() < deadline, text[-3000:]
+            if select.select([self.screen], [], [], 0.1)[0]:
+                seen += os.read(self.screen, 65536)
+                text = re.sub(r"\x1b\[[\d;?]*\w", "", seen[-20_000:].decode(errors="ignore"))
+        return match
+
+
+@needs_pty
+def test_on_a_terminal_sim_takes_keys_and_watch_is_a_live_view():
+    with Terminal("sim", "pico-dashboard") as sim:
+        url = sim.shows(r"(socket://\S+)\s")[1]
+        sim.shows(r"(?s)1 ████.*6 ████.*VOUT +17.0 V.*EN +high.*1 open.*d lux")
+        with Terminal("--port", url, "watch") as watch:
+            watch.shows(r"(?s)level +█+░+.*state +on.*flags +none.*night +false")
+            os.write(sim.screen, b"1n")
+            sim.shows(r"1 ····  2 ████")
+            watch.shows(r"(?s)night +true.*fault led_fault")
+        os.write(sim.screen, b"q")
+        sim.shows("Datasheet rules broken: 0")
+        assert sim.process.wait() == 0
