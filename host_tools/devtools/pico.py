@@ -66,12 +66,22 @@ class Pico:
         self._usb.on_serial_data = self._on_data
         self._usb.on_device_connected = self._on_enumerated
         self._pace_usb()
+        self._probed: list[Edges] = []
+        self._reset = self.mcu.watchdog.on_watchdog_trigger
+        self.mcu.watchdog.on_watchdog_trigger = self._on_reset
         # An idle CPU jumps to the next alarm, and time stands still if there is none.
         self._pause = self._simulator.clock.create_alarm(self._stop)
         self.mcu.core.pc = 0x10000000
 
     def _stop(self) -> None:
         self._simulator.stopped = True
+
+    def _on_reset(self) -> None:
+        """The emulator lets go of every pin at a reset, but tells no listener."""
+        self._reset()
+        for edges in self._probed:
+            if edges and edges[-1][1]:
+                edges.append((self.ns, False))
 
     def _on_data(self, data: bytes) -> None:
         self.received += data
@@ -222,6 +232,7 @@ class Pico:
                 edges.append((self.ns, new == GPIOPinState.HIGH))
 
         self.mcu.gpio[gpio].add_listener(changed)
+        self._probed.append(edges)
         return edges
 
     def drive(self, gpio: int, high: bool) -> None:

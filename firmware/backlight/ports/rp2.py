@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _RP2350 = "RP2350" in sys.implementation._machine
 _PWM = 0x400A8000 if _RP2350 else 0x40050000
-_SLICE_BYTES, _DIV, _CTR, _TOP = 0x14, 0x04, 0x08, 0x10
+_SLICE_BYTES, _CSR, _DIV, _CTR, _CC, _TOP = 0x14, 0x00, 0x04, 0x08, 0x0C, 0x10
 _WATCHDOG = 0x400D8000 if _RP2350 else 0x40058000
 _REASON, _SCRATCH0, _ATOMIC_CLEAR = 0x08, 0x0C, 0x3000
 _ENABLE, _REASON_TIMER, _REASON_FORCE = 1 << 30, 1, 2
@@ -27,9 +27,13 @@ _CDC_FIFO_BYTES = 256
 
 class _Output(Output):
     def arm(self, timebase: "Timebase") -> None:
+        registers = _PWM + _SLICE_BYTES * Slice.of(self._gpio)
+        # A slice that was stopped while high must wrap at no duty before it gets the pin back.
+        mem32[registers + _CC] = 0
+        mem32[registers + _CTR] = mem32[registers + _TOP]
+        mem32[registers + _CSR] = 1
         # machine.PWM picks a fractional divider, under which the shortest pulse can come out
         # too short. It reads DIV and TOP back for each duty, so they can be replaced.
-        registers = _PWM + _SLICE_BYTES * Slice.of(self._gpio)
         pwm = self._start(timebase.hz, 0)
         mem32[registers + _DIV] = timebase.divider << 4
         pwm.deinit()  # stops the counter with the pin low; the first duty starts it again

@@ -9,7 +9,7 @@ from .mcu import FIFO_BYTES, POWER, SOFT, SOFTWARE, WATCHDOG, Mcu
 from .waves import Generator, Wave
 
 _TOP_MAX = 65534
-_DIV, _CTR, _TOP = 0x04, 0x08, 0x10
+_CSR, _DIV, _CTR, _CC, _TOP = 0x00, 0x04, 0x08, 0x0C, 0x10
 
 
 class _Slice:
@@ -69,6 +69,8 @@ class _Memory:
             return bool(mcu.unread and not mcu.host_reads) << 10
         if address == self._watchdog + 8:
             return mcu.reason
+        if (address - self._pwm) % 0x14 == _TOP and 0 <= address - self._pwm < 0x100:
+            return mcu.slices[(address - self._pwm) // 0x14].top
         return mcu.scratch[self._scratch_index(address)]
 
     def __setitem__(self, address: int, value: int) -> None:
@@ -79,8 +81,11 @@ class _Memory:
         elif 0 <= address - self._pwm < 0x14 * len(mcu.slices):
             index, register = divmod(address - self._pwm, 0x14)
             pwm = mcu.slices[index]
-            setattr(pwm, {_DIV: "div16", _CTR: "counter", _TOP: "top"}[register], value & 0xFFFF)
-            if pwm.outputs[0].running:
+            if register == _CC:
+                pwm.compare = [value & 0xFFFF, value >> 16]
+            elif register != _CSR:
+                setattr(pwm, {_DIV: "div16", _CTR: "counter", _TOP: "top"}[register], value)
+            if pwm.outputs[0].running or (register == _CSR and value & 1):
                 pwm.run()
         else:
             mcu.scratch[self._scratch_index(address)] = value

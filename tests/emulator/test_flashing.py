@@ -1,0 +1,63 @@
+"""The real `flash` command, and stock mpremote, over the emulated Pico's USB."""
+
+import json
+
+import pytest
+
+import support
+from backlightctl import resources
+from devtools.rig import installed, pulses
+
+pytestmark = pytest.mark.emulator
+
+
+def backlightctl(pico, *words):
+    result = pico.host("backlightctl", "--port", "{port}", "--timeout", "60", "--json", *words)
+    assert result.returncode == 0, result.stdout
+    return json.loads(result.stdout)
+
+
+def test_a_blank_pico_is_flashed_and_fades_to_40(rig):
+    pico = rig(files={})
+    assert backlightctl(pico, "flash", "pico-bd81a76")["info"]["reset_cause"] == "power_on"
+    assert backlightctl(pico, "set", "40%", "--fade", "300ms") == {"target": 40}
+    pico.run(400)
+    widths = [width for _, width in pulses(pico.edges["pwm"])]
+    assert widths == sorted(widths)
+    assert 1000 <= widths[0] < 20_000
+    assert widths[-1] == pytest.approx(5e6 * support.luminance(40), rel=0.003)
+    assert len(set(widths)) == pytest.approx(60, abs=2)
+    assert pico.judge().lit == {1, 2, 3, 4, 5, 6}
+
+
+def test_a_lit_board_with_a_locked_console_is_updated_and_keeps_its_state(rig, tmp_path):
+    board = support.board("BD81A44", console="locked")
+    pico = rig("BD81A44", installed(board) | {"/notes.txt": b"mine"}, console="locked")
+    pico.request("set", "25")
+    pico.request("config", "tries", "5")
+    pico.send(b"\x03\x03\r")
+    pico.run(100)
+    assert pico.level(pico.gpios["en"])
+
+    path = tmp_path / "faster.toml"
+    path.write_text((resources.BOARDS / "pico-bd81a44.toml").read_text().replace("200Hz", "400Hz"))
+    result = backlightctl(pico, "flash", path)
+    assert result["sent"] == ["board.json"]
+    assert (result["info"]["pwm_hz"], result["info"]["reset_cause"]) == (400, "restart")
+    assert pico.enumerations == 1  # so the watchdog never fired
+    pico.run(300)
+    assert (pico.request("status")["level"], pico.request("config")["tries"]) == (25, 5)
+    assert pico.exec("print(open('notes.txt').read())").strip() == "mine"
+
+
+def test_stock_mpremote_copies_a_file_and_leaves_the_light_off(rig, tmp_path):
+    pico = rig("BD6581")
+    pico.request("set", "90")
+    pico.run(200)
+    (tmp_path / "notes.txt").write_text("mine" * 500)
+    result = pico.host("mpremote", "connect", "{port}", "cp", tmp_path / "notes.txt", ":")
+    assert result.returncode == 0, result.stdout
+    pico.run(3000)
+    assert pico.enumerations == 1
+    assert not any(pico.level(gpio) for gpio in pico.gpios.values())
+    assert pico.exec("print(len(open('notes.txt').read()))").strip() == "2000"
