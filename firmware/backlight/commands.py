@@ -86,10 +86,10 @@ class Commands:
             self.verbs[verb.encode()] = getattr(self, "_" + verb)
 
     def _target(self) -> bytes:
-        reply = b'{"target": ' + levels.text(self._arbiter.target)
+        end = b"}"
         if self._controller.recovery.mode == LOCKOUT:
-            return reply + b', "warning": "in lockout: the light stays off until clear"}'
-        return reply + b"}"
+            end = b', "warning": "in lockout: the light stays off until clear"}'
+        return b'{"target": ' + levels.text(self._arbiter.target) + end
 
     def _set(self, words: "list[bytes]") -> bytes:
         if not 1 <= len(words) <= 2:

@@ -65,7 +65,7 @@ class Link:
     def send(self, line: bytes) -> None:
         """Queue a whole line. For a host that is not reading, the oldest make room."""
         queue = self._queue
-        while len(queue) > 1 and sum([len(waiting) for waiting in queue[1:]]) > QUEUE_BYTES:
+        while queue and sum([len(waiting) for waiting in queue[1:]]) > QUEUE_BYTES:
             del queue[1]
         if self._cut and not queue:
             line = b"\r\n" + line  # ends the line whose rest was dropped
@@ -140,10 +140,10 @@ class Link:
                 head, _, body = body.partition(b" ")
                 head += b" "
             words = body.lower().split()
-            if (not words and not head) or (words and words[0] in _ECHOES):
-                return
             verb = self._verbs.get(words[0]) if words else None
             if not verb:
+                if words[0] in _ECHOES if words else not head:
+                    return
                 raise Refused("unknown", "no such command; type help")
             self.heard = True
             reply = head + b"ok " + verb(words[1:])

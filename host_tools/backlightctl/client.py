@@ -13,6 +13,7 @@ from .errors import BacklightError, NoBoardError, RefusedError, UsageError
 TIMEOUT_S = 3.0  # outlasts the reboot that opening the port causes on some ESP32 boards
 RESEND_S = 0.5
 HEARTBEAT_S = 1.0
+MOST_ID = 999_999
 
 Setting = bool | int | float | str
 Event = dict[str, Any]
@@ -50,13 +51,14 @@ class AtReplError(NoBoardError):
 
 def _level(level: float) -> str:
     """Two decimals, where a level above zero never rounds to off."""
-    return f"{max(level, 0.01) if level > 0 else level:.2f}"
+    return f"{max(level, 0.01) if level > 0 else level:.2f}".removesuffix(".00")
 
 
-def _fade(fade: float) -> str:
+def fade_words(fade: float) -> list[str]:
+    """Nothing for no fade, as each byte costs the board time."""
     if not 0 <= fade < 1e6:
         raise UsageError("a fade is a time in seconds, from 0 to 3600")
-    return str(round(fade * 1000))
+    return [str(round(fade * 1000))] if fade else []
 
 
 class Backlight:
@@ -87,20 +89,21 @@ class Backlight:
         """Go to a level from 0 (off) to 100, and return the target."""
         if not 0 <= level <= 100:  # a minus sign would make it a step
             raise RefusedError("range", "level must be 0 to 100")
-        return self._target("set", _level(abs(level)), _fade(fade))
+        return self._target("set", _level(abs(level)), *fade_words(fade))
 
     def step(self, change: float, fade: float = 0) -> float:
         """Go up or down. A step stops at the floor, and turns the light neither off nor on."""
-        return self._target("set", ("-" if change < 0 else "+") + _level(abs(change)), _fade(fade))
+        sign = "-" if change < 0 else "+"
+        return self._target("set", sign + _level(abs(change)), *fade_words(fade))
 
     def get(self) -> float:
         return self._target("get")
 
     def on(self, fade: float = 0) -> float:
-        return self._target("on", _fade(fade))
+        return self._target("on", *fade_words(fade))
 
     def off(self, fade: float = 0) -> float:
-        return self._target("off", _fade(fade))
+        return self._target("off", *fade_words(fade))
 
     def status(self) -> Status:
         return cast(Status, self.request("status"))
@@ -175,7 +178,7 @@ class Backlight:
         return float(self.request(*words)["target"])
 
     def _next_id(self) -> int:
-        self._id = self._id % 99_999_999 + 1
+        self._id = self._id % MOST_ID + 1
         return self._id
 
     def _send(self, line: bytes) -> None:

@@ -3,7 +3,7 @@
 import contextlib
 import subprocess
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 
@@ -13,9 +13,11 @@ def script(name: str) -> str:
 
 
 @contextlib.contextmanager
-def simulator(*words: str, program: str = "") -> Iterator[tuple[subprocess.Popen[str], str]]:
+def simulator(
+    *words: str, program: Sequence[str] = ()
+) -> Iterator[tuple[subprocess.Popen[str], str]]:
     """`backlightctl sim WORDS` and its URL. It is stopped on leaving, with `stderr` unread."""
-    command = [program or script("backlightctl"), "sim", *words]
+    command = [*(program or [script("backlightctl")]), "sim", *words]
     pipe = subprocess.PIPE
     process = subprocess.Popen(command, stdout=pipe, stderr=pipe, text=True)
     assert process.stdout and process.stderr

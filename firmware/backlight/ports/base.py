@@ -124,21 +124,23 @@ class Console:
     """The serial port. Nothing here waits for the host."""
 
     def __init__(self) -> None:
-        self._poll = select.poll()
-        self._poll.register(sys.stdin, select.POLLIN)
+        poll = select.poll()
+        poll.register(sys.stdin, select.POLLIN)
+        self._ipoll = poll.ipoll
+        self._readinto = sys.stdin.buffer.readinto  # type: ignore[union-attr]
         self._buffer = bytearray(64)
         self._byte = bytearray(1)
 
     def wait(self, wait_ms: int) -> bool:
         """Sleep until there is input, or for at most `wait_ms`."""
-        for _ in self._poll.ipoll(wait_ms):
+        for _ in self._ipoll(wait_ms):
             return True
         return False
 
     def read(self) -> bytes:
         """Call after `wait` has said yes. Byte by byte, as a longer read would block."""
         buffer, byte = self._buffer, self._byte
-        ipoll, readinto = self._poll.ipoll, sys.stdin.buffer.readinto  # type: ignore[union-attr]
+        ipoll, readinto = self._ipoll, self._readinto
         count = 0
         while True:
             readinto(byte)

@@ -6,7 +6,7 @@ from argparse import Namespace
 from typing import Any
 
 from .. import units
-from ..client import Backlight
+from ..client import Backlight, fade_words
 from ..errors import UsageError
 from .output import emit, fault_line, fields, plain
 
@@ -35,8 +35,8 @@ def _quantity(name: str, text: str, unit: str) -> float:
     return number
 
 
-def _fade_ms(args: Namespace) -> str:
-    return str(round(_quantity("--fade", args.fade, units.SECOND) * 1000))
+def _fade(args: Namespace) -> list[str]:
+    return fade_words(_quantity("--fade", args.fade, units.SECOND))
 
 
 def set_level(args: Namespace) -> None:
@@ -46,11 +46,11 @@ def set_level(args: Namespace) -> None:
             f"{args.level.strip()[:40]!r} is not a level: give 0 to 100 with up to two decimals, "
             "such as 40, 40%, +10% or 10%-"
         )
-    _target(args, "set", match[1] + match[3] + match[2], _fade_ms(args))
+    _target(args, "set", match[1] + match[3] + match[2], *_fade(args))
 
 
 def switch(args: Namespace) -> None:
-    _target(args, args.verb, _fade_ms(args))
+    _target(args, args.verb, *_fade(args))
 
 
 def get(args: Namespace) -> None:

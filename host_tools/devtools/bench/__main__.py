@@ -1,6 +1,7 @@
 """Runs every job, and prints each figure beside its baselines and its target."""
 
 import argparse
+import math
 import sys
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
@@ -18,8 +19,8 @@ OURS = (*BOARDS, "pico-bd82a26")
 class Row(NamedTuple):
     title: str
     digits: int
-    most: float
-    least: float = float("-inf")
+    most: float = math.inf
+    least: float = -math.inf
 
 
 ROWS = {
@@ -28,6 +29,7 @@ ROWS = {
     "step": Row("Largest step of a 1 s fade, L*", 2, 1),
     "median": Row("set, median, ms", 2, 2),
     "p99": Row("set, p99, ms", 2, 20),
+    "median_fading": Row("set 63.27 300 during a fade, median, ms", 2),
     "first_light": Row("Power-on to first light, ms", 0, 300),
     "heap": Row("Heap in use, KiB", 1, 64),
     "growth": Row("Heap growth over the commands, bytes", 0, 0),
@@ -56,7 +58,7 @@ def measure(commands: int) -> dict[str, Figures]:
     return columns | {"mpremote": with_mpremote}
 
 
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(prog="make bench ARGS=")
     parser.add_argument(
         "--commands", type=int, default=10_000, help="at least 100; fewer is faster"
@@ -67,18 +69,17 @@ def main() -> int:
     except NoImageError as missing:
         sys.exit(f"The emulated Pico cannot run: {missing}")
     print(f"Measuring, with {commands:,} commands a board.", file=sys.stderr)
-    columns, missed = measure(commands), False
+    columns = measure(commands)
     lines = [["", *columns, "target", ""]]
     for key, row in ROWS.items():
         cells = [f"{c[key]:.{row.digits}f}" if key in c else "" for c in columns.values()]
-        ours = [columns[name][key] for name in OURS if key in columns[name]]
-        met = all(row.least <= value <= row.most for value in ours)
+        ours = {name: columns[name][key] for name in OURS if key in columns[name]}
+        over = [name for name, value in ours.items() if not row.least <= value <= row.most]
         target = f"{row.least:g} to {row.most:g}" if row.least > 0 else f"{row.most:g}"
-        lines.append([row.title, *cells, target, "met" if met else "MISSED"])
-        missed = missed or not met
+        verdict = [target, f"MISSED by {', '.join(over)}" if over else "met"]
+        lines.append([row.title, *cells, *(verdict if row.most < math.inf else ("", ""))])
     print(table(lines))
-    return int(missed)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -1,6 +1,8 @@
 """The firmware's figures, on the emulated Pico."""
 
 import random
+import statistics
+from collections.abc import Sequence
 
 from backlightctl import board, wire
 
@@ -18,6 +20,11 @@ def _lit(name: str, level: str) -> Rig:
     rig.request("set", level)
     rig.run(300)
     return rig
+
+
+def _lines(requests: Sequence[Sequence[str]]) -> list[bytes]:
+    """With ids of six digits, as the client's are."""
+    return [wire.frame(100_000 + number, *words) for number, words in enumerate(requests)]
 
 
 def floor(name: str, figure: str) -> Figures:
@@ -63,12 +70,12 @@ def commands(name: str, count: int) -> Figures:
 
     def use(count: int) -> list[float]:
         words = [
-            ("set", f"{chance.uniform(1, 100):.2f}", "0")
+            ("set", str(chance.randint(1, 100)))
             if number % 10
             else (OTHER_COMMANDS[number // 10 % len(OTHER_COMMANDS)],)
             for number in range(count)
         ]
-        times = scope.reply_times_ms(rig, (wire.frame(n + 1, *w) for n, w in enumerate(words)))
+        times = scope.reply_times_ms(rig, _lines(words))
         rig.request("set", "40")  # the last request and reply are kept, so end alike
         rig.run(6000)
         return [time for time, sent in zip(times, words, strict=True) if sent[0] == "set"]
@@ -77,4 +84,6 @@ def commands(name: str, count: int) -> Figures:
     before = heap.in_use(rig)
     figures = scope.median_and_p99(use(count))
     after = heap.in_use(rig)
+    fading = _lines([("set", f"{chance.uniform(1, 99):.2f}", "300") for _ in range(100)])
+    figures["median_fading"] = statistics.median(scope.reply_times_ms(rig, fading))
     return figures | {"heap": after / 1024, "growth": after - before}

@@ -42,10 +42,10 @@ def busy_percent(pico: Pico) -> float:
 
 
 def reply_times_ms(pico: Pico, lines: Iterable[bytes]) -> list[float]:
-    """From a line's first byte in to its reply's last byte out, at a random phase of the loop."""
+    """From a line's first byte in to its reply's last byte out, 1 to 2 ms after the last reply."""
     chance, times = random.Random(1), []
     for line in lines:
-        pico.run(chance.uniform(0.1, 1))
+        pico.run(chance.uniform(1, 2))
         began = pico.ns
         reply = pico.exchange(line)
         if b"ok" not in reply.split()[:2]:

@@ -1,9 +1,6 @@
-"""Folds the firmware's modules into one, as a linker would.
+"""Folds the modules that always run into `backlight.app`.
 
-On a Pico each import costs 10 ms of littlefs look-ups, and each module, constant and parameter
-keeps its name on the heap. So the modules that always run become part of `backlight.app`,
-constants are put where they are used, and the names of globals and locals are shortened.
-Attributes and methods keep their names, and no statement changes its order.
+Constants are put where they are used, globals become G0, G1, ..., and locals L0, L1, ...
 """
 
 import ast
@@ -26,21 +23,7 @@ class _Symbol:
 REGISTRY = _Symbol("backlight.plugins", "LINKED")
 
 
-def link(
-    sources: dict[str, str],
-    packages: Collection[str],
-    plugins: dict[str, str],
-    apart: Collection[str],
-) -> dict[str, str]:
-    """Source by module name.
-
-    `plugins` are the classes that will be looked up by name, with their modules. The modules
-    that are `apart` stay modules, to be loaded when they are needed.
-    """
-    return _Linker(sources, packages, plugins, apart).link()
-
-
-class _Linker:
+class Folder:
     def __init__(
         self,
         sources: dict[str, str],
@@ -63,17 +46,13 @@ class _Linker:
         self.constants: dict[_Symbol, Any] = {}
         self.short_names = {_Symbol(CORE, ENTRY): ENTRY}
 
-    def link(self) -> dict[str, str]:
+    def fold(self) -> dict[str, ast.Module]:
         core = [statement for name in self.folded for statement in _Module(self, name).rewrite()]
         for name, module in self.plugins.items():
             found = self.short_names[_Symbol(module, name)]
             core += ast.parse(f"{self.short_names[REGISTRY]}[{name!r}] = {found}").body
         linked = {CORE: core} | {name: _Module(self, name).rewrite() for name in self.apart}
-        needed = {name.rsplit(".", depth)[0] for name in linked for depth in (1, 2)}
-        return dict.fromkeys(sorted(needed), "") | {
-            name: ast.unparse(ast.fix_missing_locations(ast.Module(body, [])))
-            for name, body in linked.items()
-        }
+        return {name: ast.Module(body, []) for name, body in linked.items()}
 
     def imported(self, module: str, node: ast.ImportFrom) -> Iterator[tuple[str, _Symbol]]:
         """What a relative import binds."""
@@ -95,8 +74,8 @@ class _Linker:
 
 
 class _Module(ast.NodeTransformer):
-    def __init__(self, linker: _Linker, name: str) -> None:
-        self._linker = linker
+    def __init__(self, folder: Folder, name: str) -> None:
+        self._folder = folder
         self._name = name
         self._globals: dict[str, _Symbol] = {}
         self._scopes: list[dict[str, str]] = []
@@ -104,7 +83,7 @@ class _Module(ast.NodeTransformer):
         self._borrowed: set[str] = set()  # from the core, by a module that is apart
 
     def rewrite(self) -> list[ast.stmt]:
-        tree = self._linker.trees[self._name]
+        tree = self._folder.trees[self._name]
         self._globals = {name: _Symbol(self._name, name) for name in _bound(tree)}
         body = [
             new for old in tree.body if not self._fold_constant(old) and (new := self.visit(old))
@@ -120,9 +99,9 @@ class _Module(ast.NodeTransformer):
         target = node.targets[0]
         names = [getattr(n, "id", "") for n in getattr(target, "elts", [target])]
         known = {
-            n: self._linker.constants[s]
+            n: self._folder.constants[s]
             for n, s in self._globals.items()
-            if s in self._linker.constants
+            if s in self._folder.constants
         }
         try:
             code = compile(ast.Expression(node.value), self._name, "eval")
@@ -132,23 +111,23 @@ class _Module(ast.NodeTransformer):
         values = list(value) if isinstance(target, ast.Tuple) else [value]
         if not all(n.isupper() for n in names) or not all(isinstance(v, int | str) for v in values):
             return False
-        self._linker.constants.update(
+        self._folder.constants.update(
             {self._globals[n]: v for n, v in zip(names, values, strict=True)}
         )
         return True
 
     def _refer(self, symbol: _Symbol, context: ast.expr_context) -> ast.expr | None:
         """None where the source can stand as it is."""
-        if symbol in self._linker.constants:
-            return ast.Constant(self._linker.constants[symbol])
+        if symbol in self._folder.constants:
+            return ast.Constant(self._folder.constants[symbol])
         return (
-            ast.Name(self._short(symbol), context) if symbol.module in self._linker.folded else None
+            ast.Name(self._short(symbol), context) if symbol.module in self._folder.folded else None
         )
 
     def _short(self, symbol: _Symbol) -> str:
-        names = self._linker.short_names
+        names = self._folder.short_names
         name = names.setdefault(symbol, f"G{len(names)}")
-        if self._name not in self._linker.folded:
+        if self._name not in self._folder.folded:
             self._borrowed.add(name)
         return name
 
@@ -170,17 +149,17 @@ class _Module(ast.NodeTransformer):
         left: list[ast.alias] = []
         source = ""
         for alias, (name, symbol) in zip(
-            node.names, self._linker.imported(self._name, node), strict=True
+            node.names, self._folder.imported(self._name, node), strict=True
         ):
             self._globals[name] = symbol
-            if symbol.module not in self._linker.folded and symbol not in self._linker.constants:
+            if symbol.module not in self._folder.folded and symbol not in self._folder.constants:
                 left.append(alias)
                 source = symbol.module if symbol.name else symbol.module.rpartition(".")[0]
         return ast.ImportFrom(source, left, 0) if left else ast.Pass()
 
     def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
         owner = self._global(node.value)
-        if owner and not owner.name and owner.module in self._linker.folded:
+        if owner and not owner.name and owner.module in self._folder.folded:
             return self._refer(_Symbol(owner.module, node.attr), node.ctx) or node
         return self.generic_visit(node)
 
@@ -193,13 +172,6 @@ class _Module(ast.NodeTransformer):
 
     def _local(self, name: str) -> str:
         return next((scope[name] for scope in reversed(self._scopes) if name in scope), name)
-
-    def visit_Assign(self, node: ast.Assign) -> ast.AST:
-        """`a, b = c, d` makes no tuple on MicroPython, but with unparse's brackets it would."""
-        self.generic_visit(node)
-        if isinstance(node.targets[0], ast.Tuple) and isinstance(node.value, ast.Tuple):
-            node.value = ast.Name(", ".join(map(ast.unparse, node.value.elts)))
-        return node
 
     def visit_arg(self, node: ast.arg) -> ast.arg:
         return ast.arg(self._local(node.arg))
@@ -217,7 +189,7 @@ class _Module(ast.NodeTransformer):
         return node
 
     def _rename_definition(self, node: ast.ClassDef | ast.FunctionDef) -> None:
-        if not self._class_names and self._name in self._linker.folded:
+        if not self._class_names and self._name in self._folder.folded:
             node.name = self._short(self._globals[node.name])
 
     def visit_FunctionDef(self, node: _Scoped) -> ast.AST:
@@ -228,7 +200,7 @@ class _Module(ast.NodeTransformer):
             n.arg for n in ast.walk(getattr(node, "args", ast.Pass())) if isinstance(n, ast.arg)
         ]
         names = [*parameters, *sorted(_bound(node) - set(parameters))]
-        kept = self._linker.keywords & set(parameters)
+        kept = self._folder.keywords & set(parameters)
         self._scopes.append({n: n if n in kept else f"L{taken + i}" for i, n in enumerate(names)})
         outer, self._class_names = self._class_names, set()
         self.generic_visit(node)
