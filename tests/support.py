@@ -1,12 +1,16 @@
 """Boards to test with, and what the datasheets say of each chip."""
 
 import copy
+import json
+import time
 import tomllib
+from pathlib import Path
 
 from backlightctl import resources
 from backlightctl.board.reader import from_tables
 from backlightctl.sim.clock import MS
 
+ROOT = Path(__file__).parents[1]
 CHIPS = ("BD81A76", "BD81A44", "BD82A26", "BD8113", "BD6581")
 FLAGGED_CHIPS = CHIPS[:4]
 PORTS = ("rp2040", "esp32")
@@ -91,7 +95,21 @@ def logged(virtual):
     return {(f["fault"], f["action"]): f["count"] for f in virtual.request("faults")["faults"]}
 
 
+def eventually(check):
+    """For a board that runs in real time."""
+    deadline = time.monotonic() + 30
+    while not check():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
 def typed(virtual, data, wait_ms=20):
     virtual.send(data)
     virtual.run(wait_ms)
     return virtual.receive()
+
+
+def library():
+    """The files that `mpremote mip install firmware/package.json` puts on a board."""
+    urls = json.loads((ROOT / "firmware/package.json").read_text())["urls"]
+    return {f"/lib/{target}": (ROOT / "firmware" / source).read_bytes() for target, source in urls}

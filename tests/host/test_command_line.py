@@ -4,11 +4,11 @@ import json
 import os
 import subprocess
 import sys
-import time
 
 import pytest
 
 from devtools.processes import script
+from support import eventually
 
 
 @pytest.fixture
@@ -84,10 +84,7 @@ def test_a_fault_can_be_injected_read_healed_and_cleared(run, url):
     run("set", "60")
     run("config", "tries", "0")
     run("inject", "open", "2")
-    for _ in range(200):
-        if "degraded" in run("status")[1]:
-            break
-        time.sleep(0.05)
+    eventually(lambda: "degraded" in run("status")[1])
     assert "led_fault (FAIL2): degraded, count 1; possible causes: an open" in run("faults")[1]
     assert json.loads(run("play", "--json")[1])["strings_lit"] == [1, 3, 4, 5, 6]
     assert run("heal")[0] == run("clear")[0] == 0

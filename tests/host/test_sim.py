@@ -15,6 +15,7 @@ from vcd.reader import TokenKind, tokenize
 from backlightctl import Backlight
 from devtools import demo
 from devtools.processes import script, simulator
+from support import eventually
 
 needs_pty = pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 
@@ -38,8 +39,7 @@ def test_the_recordings_show_the_pulses_that_were_asked_for(tmp_path):
         assert url.startswith("socket://127.0.0.1:")
         with Backlight(url) as light:
             light.set(50)
-            while light.status()["state"] != "on":
-                time.sleep(0.02)
+            eventually(lambda: light.status()["state"] == "on")
     assert (process.returncode, process.communicate()[1]) == (0, "Datasheet rules broken: 0\n")
     changes = read_vcd(vcd)
     (rise, _), (fall, _), (again, _) = changes["pwm"][1:4]

@@ -1,0 +1,111 @@
+"""An update that is cut, with the real installer on the virtual board's filesystem."""
+
+import itertools
+import json
+
+import pytest
+
+import support
+from backlightctl import BacklightError, resources
+from backlightctl.deploy import bundle
+from backlightctl.deploy.install import install
+from backlightctl.sim.filesystem import Filesystem
+from backlightctl.sim.runtime import Runtime
+from support import ask
+
+OLD = bundle.build(support.board(), bundle.LINKED)
+NEW = bundle.build(support.board(dimming={"frequency": "400Hz"}), bundle.LINKED)
+# A new release: its code and its boot.py differ too.
+NEW.slot["backlight/link.py"] += b"\n# new"
+NEW.root["boot.py"] += b"\n# new"
+
+
+class PowerCut(BaseException):
+    pass
+
+
+def update(virtual, files, writes=None, garble=lambda arguments: arguments):
+    """Returns whether it came to its end within so many writes."""
+    left = itertools.count(writes or 0, -1)
+
+    def before_write(_path):
+        if writes is not None and next(left) <= 0:
+            raise PowerCut
+
+    def call(function, *arguments):
+        return json.loads(json.dumps(runtime.globals[function](*garble(arguments))))
+
+    runtime, files.before_write = Runtime(virtual.mcu, files, None), before_write
+    runtime.run((resources.FIRMWARE / "installer.py").read_bytes(), "installer.py")
+    try:
+        install(call, NEW, lambda: True, lambda _done, _total: None)
+    except PowerCut:
+        return False
+    return True
+
+
+def boot_with(virtual, files):
+    virtual.files.files, virtual.files.directories = dict(files.files), set(files.directories)
+    virtual.reset()
+    virtual.run(600)
+    return ask(virtual, "info")
+
+
+def filesystem(contents):
+    files = Filesystem()
+    for path, data in contents.items():
+        files.put(path, data)
+    return files
+
+
+@pytest.fixture
+def used(start):
+    """A board that has a level, a setting and a file of its user's, and those files."""
+    virtual = start(level=33, options={"form": bundle.LINKED})
+    ask(virtual, "config tries 7")
+    virtual.run(6000)
+    return virtual, virtual.files.files | {"/lib/mine.py": b"mine"}
+
+
+def test_a_cut_at_every_write_leaves_the_old_firmware_or_the_new(used):
+    virtual, before = used
+    seen = []
+    for writes in itertools.count():
+        files = filesystem(before)
+        finished = update(virtual, files, writes=writes)
+        info = boot_with(virtual, files)
+        seen.append((info["build"], info["pwm_hz"]))
+        assert (ask(virtual, "get"), ask(virtual, "config tries")) == ({"target": 33}, {"tries": 7})
+        assert virtual.model.lit
+        assert update(virtual, files)
+        assert files.files == before | NEW.installed()
+        if finished:
+            break
+    assert [build for build, _ in itertools.groupby(seen)] == [(OLD.build, 200), (NEW.build, 400)]
+    assert writes > 40
+
+
+def test_a_cut_at_every_write_of_a_first_install_loses_nothing_of_the_users(start):
+    virtual, theirs = start(), {"/main.py": b"a = 1", "/boot.py": b"b = 2", "/main_user.py": b"c"}
+    for writes in itertools.count():
+        files = filesystem(theirs)
+        finished = update(virtual, files, writes=writes)
+        assert set(theirs.values()) <= set(files.files.values())
+        assert update(virtual, files)
+        kept = {"/main_user.py": b"a = 1", "/boot_user.py": b"b = 2", "/main_user_1.py": b"c"}
+        assert files.files == NEW.installed() | kept
+        if finished:
+            break
+
+
+def test_a_file_that_arrives_damaged_is_not_put_to_use(used):
+    virtual, before = used
+    files = filesystem(before)
+
+    def garble(arguments):
+        is_write = len(arguments) == 3 and arguments[0].endswith("link.py")
+        return (*arguments[:2], "AAAA") if is_write else arguments
+
+    with pytest.raises(BacklightError, match=r"link\.py did not arrive intact"):
+        update(virtual, files, garble=garble)
+    assert boot_with(virtual, files)["build"] == OLD.build

@@ -1,0 +1,42 @@
+"""The compiled firmware, on a real MicroPython interpreter."""
+
+import pytest
+
+import support
+from backlightctl import Backlight, RefusedError
+from backlightctl.deploy import bundle
+from support import eventually
+
+
+@pytest.mark.parametrize("name", [*support.CHIPS, "pico-dashboard"])
+def test_every_verb_is_answered(interpreter, name):
+    board = support.board(name)
+    with Backlight(interpreter(bundle.build(board).installed()), timeout=20) as light:
+        assert light.info()["chip"] == board.chip
+        light.auto(False)
+        assert light.set(50, fade=0.05) == 50
+        eventually(lambda: (light.status()["state"], light.status()["level"]) == ("on", 50))
+        floor = light.info()["floor_ns"] / light.info()["period_ns"]
+        duty = light.status()["pulse_ns"] / light.info()["period_ns"]
+        assert duty == pytest.approx(floor + (1 - floor) * support.luminance(50), rel=0.001)
+        assert (light.step(-49.99), light.off(), light.on()) == (0.01, 0, 0.01)
+        for key, value in light.config().items():
+            if value != "":
+                assert light.config(key, value) == {key: value}
+        with pytest.raises(RefusedError, match="frequency"):
+            light.config("frequency", "30kHz")
+        light.ambient(10)
+        light.clear()
+        assert light.faults() == []
+        assert len(light.request("help")["commands"]) == 14
+        assert next(light.watch())["event"] == "state"
+
+
+def test_the_state_is_saved_on_leaving_and_read_at_the_next_start(interpreter):
+    with Backlight(interpreter(bundle.build(support.board()).installed()), timeout=20) as light:
+        light.set(12.34)
+        light.config("curve", "log")
+        light.request("maintenance")
+    eventually((interpreter.flash / "backlightctl" / "state").exists)
+    with Backlight(interpreter(), timeout=20) as light:
+        assert (light.get(), light.config("curve")) == (12.34, {"curve": "log"})
