@@ -245,10 +245,13 @@ class Pico:
         return bool(self.mcu.gpio[gpio].value == GPIOPinState.HIGH)
 
 
+def new_littlefs(flash: Any = None) -> Any:
+    sizes = {"read_size": 32, "prog_size": 256, "cache_size": 1024, "lookahead_size": 32}
+    return LittleFS(flash, block_size=BLOCK_BYTES, block_count=BLOCKS, block_cycles=100, **sizes)
+
+
 def _littlefs(files: dict[str, bytes]) -> bytes:
-    filesystem = LittleFS(
-        block_size=BLOCK_BYTES, block_count=BLOCKS, read_size=32, prog_size=256, cache_size=1024
-    )
+    filesystem = new_littlefs()
     for path, data in files.items():
         if Path(path).parent != Path("/"):
             filesystem.makedirs(Path(path).parent.as_posix(), exist_ok=True)

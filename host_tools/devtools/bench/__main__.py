@@ -10,7 +10,7 @@ from typing import NamedTuple
 from backlightctl.cli.output import table
 
 from ..pico import NoImageError, find_image
-from . import Figures, baselines, firmware, process
+from . import Figures, baselines, firmware, process, restart, wear
 
 BOARDS = ("pico-bd81a76", "pico-dashboard")
 OURS = (*BOARDS, "pico-bd82a26")
@@ -36,6 +36,9 @@ ROWS = {
     "idle": Row("Allocated while idle, bytes", 0, 0, 0),
     "fading": Row("Allocated while fading, bytes", 0, 0, 0),
     "busy": Row("CPU busy while idle and lit, %", 1, 5),
+    "en_low": Row("EN low in a restart, ms", 1),
+    "dark": Row("Panel dark in a restart, ms", 1),
+    "saves": Row("Saves until a flash block wears out, millions", 1),
     "process": Row("set as a whole process, ms", 0, 150),
 }
 
@@ -51,6 +54,8 @@ def measure(commands: int) -> dict[str, Figures]:
             jobs += [(name, pool.submit(job, name)) for job in (firmware.fade, firmware.quiet)]
             jobs.append((name, pool.submit(firmware.floor, name, "floor_bd81a76")))
         jobs.append((OURS[2], pool.submit(firmware.floor, OURS[2], "floor_bd82a26")))
+        jobs += [(name, pool.submit(restart.restart, name)) for name in OURS]
+        jobs.append((BOARDS[0], pool.submit(wear.lifetime)))
         jobs.append(("picozero", pool.submit(baselines.picozero)))
         jobs.append(("bare loop", pool.submit(baselines.bare_loop)))
         for name, job in jobs:

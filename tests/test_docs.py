@@ -1,0 +1,108 @@
+"""The manual's examples work, and it leaves nothing out."""
+
+import re
+import shlex
+import tomllib
+
+import pytest
+
+import support
+from backlight import settings
+from backlightctl import rules
+from backlightctl.board import keys
+from backlightctl.board.reader import from_tables
+from backlightctl.cli.parser import build
+from support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+
+
+def page(name):
+    return (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
+
+
+def blocks(text, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S)
+
+
+def everywhere(language):
+    return [block for path in PAGES for block in blocks(path.read_text("utf-8"), language)]
+
+
+@pytest.fixture
+def board_on_port(start, serve, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("BACKLIGHT_PORT", serve(start("pico-dashboard", ambient={"auto": False})))
+    yield
+    serve.stop()
+
+
+def test_each_session_prints_what_it_shows(run, board_on_port):
+    steps = re.findall(r"^\$ backlightctl (.*)\n([^$]*)", "".join(everywhere("console")), re.M)
+    assert len(steps) > 10
+    for command, shown in steps:
+        _, out, err = run(*shlex.split(command))
+        assert re.fullmatch(re.escape(shown).replace(r"\.\.\.", ".*"), out + err, re.S), command
+
+
+@pytest.mark.parametrize("line", "".join(everywhere("sh")).splitlines())
+def test_each_other_command_exists(line):
+    program, *words = shlex.split(line.partition("|")[0], comments=True)
+    if program == "make":
+        assert f"\n{words[0]}:" in (ROOT / "Makefile").read_text()
+    elif program == "mpremote":
+        assert (ROOT / words[-1]).exists()
+    else:
+        assert build().parse_args(words).verb == words[0]
+
+
+def test_the_board_file_passes_with_its_inputs_and_the_finding_is_real():
+    text = page("board-file")
+    board = from_tables(tomllib.loads("".join(blocks(text, "toml"))), "manual")
+    assert (len(board.inputs), rules.check(board).findings) == (3, [])
+    errors = rules.check(support.board(power={"r_iset": "30k"})).errors
+    assert blocks(text, "text")[0] in [f"error: {error}\n" for error in errors]
+
+
+def test_the_python_client_example_runs(board_on_port, capsys):
+    exec(*blocks(page("commands"), "python"), {})
+    assert capsys.readouterr().out in ("starting []\n", "on []\n")
+
+
+def test_the_protocol_example_is_a_real_exchange(start):
+    virtual = start()
+    exchanges = re.findall(r"> (.*)\n(.*)", *blocks(page("protocol"), "text"))
+    assert len(exchanges) == 3
+    for request, reply in exchanges:
+        assert support.typed(virtual, request.encode() + b"\r").decode() == reply + "\r\n"
+
+
+def test_the_library_example_runs(start, capsys):
+    virtual = start()
+    virtual.files.files = {}
+    [example] = blocks(page("library"), "python")
+    for path, data in (support.library() | {"/main.py": example.encode()}).items():
+        virtual.files.put(path, data)
+    virtual.reset()
+    virtual.run(3000)
+    assert capsys.readouterr().out == "on 40.0 None\n"
+
+
+def test_every_key_setting_command_verb_and_field_is_described(start):
+    def missing(names, name):
+        return [word for word in names if not re.search(rf"`{word}[` ]", page(name))]
+
+    virtual = start()
+    inputs = [key for table in keys.INPUTS.values() for key in table]
+    assert missing([*keys.KEYS.keys() - settings.SETTINGS.keys(), *inputs], "board-file") == []
+    commands = re.findall(r"^    (\w+)", build().format_help(), re.M)
+    assert missing([*settings.SETTINGS, *commands], "commands") == []
+    verbs = [line.split()[0] for line in virtual.request("help")["commands"]]
+    assert missing([*verbs, *virtual.request("status"), *virtual.request("info")], "protocol") == []
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_every_link_leads_somewhere(path):
+    for target, heading in re.findall(r"]\(([^)#]*)#?([^)]*)\)", path.read_text("utf-8")):
+        text = (path.parent / (target or path.name)).read_text("utf-8").lower()
+        assert not heading or f"# {heading.replace('-', ' ')}\n" in text
