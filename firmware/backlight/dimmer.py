@@ -24,6 +24,8 @@ class Dimmer:
         self._plan = plan
         self._pwm = pwm
         self._analog = analog
+        if analog:
+            analog.reserve_analog()
         self._scale_mv = int(plan.config["analog_scale"] * 1000 + 0.5)
         self._least_pulse = 0
         self._left = self._span = self._shift = 0

@@ -5,7 +5,7 @@ import pytest
 import support
 from backlightctl.sim.clock import MS
 from backlightctl.sim.waves import HIGH, LOW
-from support import CHIPS, MCUS, PORTS, History, ask, duties, enables, status
+from support import CHIPS, MCUS, PORTS, History, ask, duties, enables, logged, status
 
 
 @pytest.mark.parametrize("mcu", MCUS)
@@ -92,8 +92,33 @@ def test_a_boost_start_holds_its_least_duty_no_longer_than_t2(start):
     ask(virtual, "set 0.01")
     virtual.run(500)
     (began, held), (ended, _) = seen.changes[1:]
-    assert 0.463 / 1.603 <= held * 100 <= 0.31  # the sheet's t1 over its t2
+    assert 0.463 / 1.603 <= held * 100 <= 0.33  # the sheet's t1 over its t2
     assert 160.3 <= ended - began <= 160.3 + 8  # a change waits for the end of the cycle
+
+
+@pytest.mark.parametrize("corner", range(3))
+def test_a_boost_start_allows_for_a_first_pulse_that_is_a_cycle_late(start, corner):
+    virtual = start("BD81A44", 0.01, {"corner": corner}, mcu="esp32", dimming={"frequency": 100})
+    assert (status(virtual), virtual.model.lit) == ("on", {1, 2, 3})
+
+
+def test_a_hang_between_the_bd8113s_en_and_its_pwm_ends_lit(start):
+    virtual = start("BD8113")
+    ask(virtual, "set 50")
+    while not virtual.model.enabled:
+        virtual.run(0.5)
+    virtual.inject("hang")
+    virtual.run(3000)
+    assert (status(virtual), virtual.model.lit) == ("on", {1, 2})
+
+
+def test_an_esp32_gets_its_dac_back_after_a_soft_reset(start):
+    virtual = start("BD6581", 0.5, mcu="esp32", pins={"iseth": 25})
+    light = virtual.model.light
+    for key in (b"\x03", b"\x04"):
+        virtual.send(key)
+        virtual.run(1000)
+    assert (virtual.model.light, logged(virtual)) == (light, {})
 
 
 WAITS_MS = {  # from the highest OVP level, with C at +20 %

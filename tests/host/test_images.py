@@ -85,7 +85,7 @@ def test_esptool_is_given_the_chips_offset(monkeypatch, tmp_path, mcu, at):
         return subprocess.CompletedProcess(command, 0)
 
     monkeypatch.setattr("importlib.util.find_spec", lambda _name: None)
-    with pytest.raises(BacklightError, match=r"\[esp32\]"):
+    with pytest.raises(BacklightError, match="pip install esptool"):
         image.install_esp(path, MCUS[mcu], "port")
     monkeypatch.setattr("importlib.util.find_spec", lambda name: name)
     monkeypatch.setattr("subprocess.run", note)

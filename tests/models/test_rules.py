@@ -77,6 +77,7 @@ BREAKS = [
     ("pwm_low", cold("BD81A76", {"en": HIGH}, 15, r_rt=3.6e3)),
     ("pwm_low", lit("BD82A26", {"pwm": LOW}, 10.6)),
     ("pwm_low", lit("BD8113", {"pwm": LOW}, 71)),
+    ("pwm_low", cold("BD8113", {"vdac": HIGH, "en": HIGH}, 71, {"pwm": HALF})),
     ("strap_change", lit("BD81A76", {"leden2": HIGH})),
     ("strap_change", lit("BD81A44", {"shdeten": HIGH})),
     ("strap_change", lit("BD82A26", {"pd": HIGH})),

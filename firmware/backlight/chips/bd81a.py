@@ -73,7 +73,8 @@ class Bd81a(Chip):
             t1, t2 = self.restart_check_s(
                 need("series"), need("vin_min"), fosc, config["r_rt"], need("c_pc"), need("c_ss")
             )
-            self.start_duty = min(1.0, 1.05 * t1 / t2 / 100)  # 5 % for the oscillator's tolerance
+            # The first pulse can be one cycle late, and the oscillator 5 % off.
+            self.start_duty = min(1.0, 1.05 * t1 / (t2 - 1 / self.pwm_window[0]) / 100)
             self.start += (ms(t2), base.RELEASE)
         else:
             # The text gives one point of the IDISC graph: 76 mA for 20 V. Less VOUT draws less

@@ -39,6 +39,9 @@ class Output:
     def clock(self, hz: int) -> None:
         self._start(hz, 32768)
 
+    def reserve_analog(self) -> None:
+        """Take what `analog` will need, and leave the pin low."""
+
     def analog(self, fraction_u16: int) -> None:
         if self._pwm:
             self._pwm.duty_u16(fraction_u16)

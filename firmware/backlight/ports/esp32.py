@@ -36,10 +36,18 @@ class _Output(Output):
         # The driver truncates to its resolution, and takes 65535 as steady high.
         self._duty_u16(min(ticks * self._scale, 65535))
 
-    def analog(self, fraction_u16: int) -> None:
+    def reserve_analog(self) -> None:
         if _CLASSIC and self._gpio in _DAC_PINS:
-            if not self._dac:
-                self._dac = machine.DAC(self._pin)  # can be made once per hard reset, so keep it
+            try:
+                self._dac = machine.DAC(self._pin)
+            except OSError:
+                if machine.reset_cause() == machine.SOFT_RESET:
+                    machine.reset()  # nothing less takes the DAC from the run before
+                raise
+            self.analog(0)
+
+    def analog(self, fraction_u16: int) -> None:
+        if self._dac:
             self._dac.write((65535 - fraction_u16 if self._invert else fraction_u16) // 257)
         else:
             Output.analog(self, fraction_u16)

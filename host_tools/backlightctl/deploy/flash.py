@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from ..board import Board, mcus
-from ..board.model import ANALOG_PINS
 from ..client import Backlight
 from ..errors import BacklightError, NoBoardError, RefusedError
 from ..ports import choose
@@ -33,8 +32,6 @@ def flash(
         with Repl(light.serial, timeout_s) as repl:
             _require_fit(board, repl.call("describe"))
             outcome = install(repl.call, files, may_replace_main, progress)
-            if any(board.gpios().get(pin, (-1,))[0] in board.mcu.dac for pin in ANALOG_PINS):
-                repl.last_words = "import machine; machine.reset()"  # only that frees the DAC
         info = _await_answer(light, max(timeout_s, LEAST_TIMEOUT_S))
     if info.get("build") != files.build or "rescue" in info:
         reason = info.get("rescue", "another build answers")

@@ -108,7 +108,9 @@ def install_uf2(
 def install_esp(path: Path, mcu: Mcu, port: str) -> None:
     """Only the image's own part of the flash is erased, so the board's files stay."""
     if importlib.util.find_spec("esptool") is None:
-        raise BacklightError('this needs esptool: in the checkout, run pip install ".[esp32]"')
+        raise BacklightError(
+            f"this needs esptool, the esp32 extra: run {sys.executable} -m pip install esptool"
+        )
     command = [sys.executable, "-m", "esptool", "--chip", mcu.name, f"--port={port}", "write-flash"]
     command += [hex(_ESP_OFFSETS[mcu.name]), str(path.resolve())]
     result = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)

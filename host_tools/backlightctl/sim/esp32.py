@@ -60,6 +60,7 @@ class Esp32(Mcu):
         module.ADC = self._adc_class()
         module.RTC = lambda: SimpleNamespace(memory=self._memory)
         module.PWRON_RESET, module.WDT_RESET = _CAUSES[POWER], _CAUSES[WATCHDOG]
+        module.SOFT_RESET = _CAUSES[SOFT]
         module.reset_cause = lambda: _CAUSES[self.cause]
         if self.name == "esp32":
             module.DAC = self._dac

@@ -41,7 +41,7 @@ class Bd8113(Converter):
         self.latch_ns = 32770 / self.fosc * S * DELAY_SPREAD[self.corner]
         self.soft_ns = parts["c_ss"] * 0.7 / 5e-6 * S * (0.8, 1, 1.2)[self.corner]
         self.led_a = 2.0 / parts["r_iset"] * 3000
-        self._regulated = self._asleep = False
+        self._regulated = self._asleep = self._pulsed = False
 
     @property
     def current(self) -> float:
@@ -52,11 +52,19 @@ class Bd8113(Converter):
 
     def may_run(self) -> bool:
         self._regulated = self.timer("vreg", self.powered, VREG_RISE_NS[self.corner])
-        self.judge_pwm_low(self.enabled, 32770 / self.fosc * S * DELAY_SPREAD[0])
+        self._judge_gaps(32770 / self.fosc * S * DELAY_SPREAD[0])
         stopped = self.timer("pwm_low", self.powered and self.pin("pwm") == LOW, self.latch_ns)
         self._asleep = self.powered and (self._asleep or stopped)
         # It switches only while the LED outputs work.
         return self._regulated and not self._asleep and self.duty > 0 and "heat" not in self.faults
+
+    def _judge_gaps(self, least_ns: float) -> None:
+        """PWM must follow EN, and an MCU can hang between them. Only a late PWM is then wrong."""
+        overdue = self.timer("first_pulse", self.enabled and not self._pulsed, least_ns)
+        self._pulsed = self.enabled and (self._pulsed or self.pin("pwm") != LOW)
+        if overdue and self._pulsed:
+            self.protest("pwm_low", f"PWM began over {least_ns / MS:.1f} ms after EN")
+        self.judge_pwm_low(self._pulsed, least_ns)
 
     def flags(self) -> tuple[bool, bool]:
         if not self.enabled:
