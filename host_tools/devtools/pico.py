@@ -11,7 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,7 @@ RELEASE = "1.28.0"
 ON_PICO = Path(__file__).parent / "on_pico"  # programs for MicroPython
 CYCLE_NS = 8
 FILESYSTEM_AT, BLOCK_BYTES, BLOCKS = 0xA0000, 4096, 352
+USB_DPRAM, CDC_IN_CONTROL = 0x50100000, 0x90
 Edges = list[tuple[float, bool]]
 
 
@@ -218,6 +219,21 @@ class Pico:
                     link.sendall(self.received)
             self.received.clear()
             time.sleep(max(0, began + 0.0005 - time.monotonic()))  # never outrun the host's clock
+
+    @contextlib.contextmanager
+    def unread(self) -> Iterator[None]:
+        """Meanwhile the host keeps the port open, but takes no packet from it."""
+        usb, waiting = self.mcu.usb_ctrl, set()
+        updated = usb.dpram_updated
+        usb.dpram_updated = lambda at, value: (
+            waiting.add(at) if at == CDC_IN_CONTROL else updated(at, value)
+        )
+        try:
+            yield
+        finally:
+            usb.dpram_updated = updated
+            for at in waiting:
+                updated(at, self.mcu.read_uint32(USB_DPRAM + at))
 
     def snapshot(self) -> bytes:
         """The flash as a power cut would leave it."""

@@ -68,6 +68,26 @@ def test_the_watchdog_ends_a_hang_and_the_panel_comes_back(rig):
     assert pico.request("status")["level"] == 35
 
 
+def test_a_host_that_stops_reading_stalls_nothing(rig):
+    pico = rig(power=INTERNAL)
+    pico.request("set", "50")
+    pico.request("watch", "on")
+    pico.run(200)
+    with pico.unread():
+        pico.received.clear()
+        for _ in range(30):
+            pico.send(b"status\n")
+            pico.run(80)
+        pico.drive(pico.gpios["fail2"], False)
+        pico.run_until(lambda: not pico.level(pico.gpios["en"]), 120)  # one stall is 500 ms
+        pico.drive(pico.gpios["fail2"], True)
+        pico.run_until(lambda: pico.level(pico.gpios["en"]), 35)
+        assert not pico.received
+    pico.send(b"watch off\n")
+    pico.run(100)
+    assert pico.request("info")["reset_cause"] == "power_on"
+
+
 def test_the_level_outlasts_a_power_cut_and_no_pulse_is_brighter(rig):
     pico = rig(power=INTERNAL)
     pico.request("set", "10")
