@@ -36,7 +36,7 @@ flash: $(VENV)/base.made
 
 test-emulator: $(VENV)/dev.made $(VENV)/emulator.made
 	$(BIN)/python -m devtools.pico
-	$(BIN)/python -m pytest -q -n auto -m emulator tests/emulator
+	$(BIN)/python -m pytest -q -n auto tests/emulator
 
 bench: $(VENV)/dev.made $(VENV)/emulator.made
 	$(BIN)/python -m devtools.bench $(ARGS)

@@ -8,8 +8,6 @@ import support
 from backlightctl import resources
 from devtools.rig import installed, pulses
 
-pytestmark = pytest.mark.emulator
-
 
 def backlightctl(pico, *words):
     result = pico.host("backlightctl", "--port", "{port}", "--timeout", "60", "--json", *words)

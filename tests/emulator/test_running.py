@@ -6,7 +6,6 @@ import support
 from devtools import heap
 from devtools.rig import installed, pulses
 
-pytestmark = pytest.mark.emulator
 INTERNAL = {"sync": "internal"}  # a SYNC clock slows the emulator several times
 HANG = b"""
 from machine import Pin
