@@ -40,8 +40,11 @@ def start():
 
 
 @pytest.fixture
-def serve():
-    """Puts virtual boards on loopback, in real time, and gives their URLs."""
+def serve(start):
+    """Puts virtual boards on loopback, in real time, and gives their URLs.
+
+    It asks for `start` so that its servers stop before that closes their boards.
+    """
 
     @contextlib.contextmanager
     def serving(virtual, port):
@@ -65,6 +68,12 @@ def serve():
 
         serve.stop = stack.close
         yield serve
+
+
+@pytest.fixture
+def board_on_port(start, serve, monkeypatch):
+    """A dashboard, off and not in auto, that BACKLIGHT_PORT names."""
+    monkeypatch.setenv("BACKLIGHT_PORT", serve(start("pico-dashboard", ambient={"auto": False})))
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ import copy
 import json
 import time
 import tomllib
+from itertools import pairwise
 from pathlib import Path
 
 from backlightctl import resources
@@ -79,6 +80,11 @@ def duties(virtual):
     return History(virtual, lambda: virtual.model.duty if virtual.model.enabled else 0)
 
 
+def largest_step(history):
+    """In L*, of a history of duties."""
+    return max(abs(lightness(a) - lightness(b)) for a, b in pairwise(history.values))
+
+
 def glow(virtual):
     return History(virtual, lambda: bool(virtual.model.lit))
 
@@ -113,3 +119,10 @@ def library():
     """The files that `mpremote mip install firmware/package.json` puts on a board."""
     urls = json.loads((ROOT / "firmware/package.json").read_text())["urls"]
     return {f"/lib/{target}": (ROOT / "firmware" / source).read_bytes() for target, source in urls}
+
+
+def boot_as_library(virtual, program):
+    virtual.files.files = {}
+    for path, data in (library() | {"/main.py": program.encode()}).items():
+        virtual.files.put(path, data)
+    virtual.reset()

@@ -29,15 +29,8 @@ def everywhere(language):
     return [block for path in PAGES for block in blocks(path.read_text("utf-8"), language)]
 
 
-@pytest.fixture
-def board_on_port(start, serve, monkeypatch, tmp_path):
+def test_each_session_prints_what_it_shows(run, board_on_port, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("BACKLIGHT_PORT", serve(start("pico-dashboard", ambient={"auto": False})))
-    yield
-    serve.stop()
-
-
-def test_each_session_prints_what_it_shows(run, board_on_port):
     steps = re.findall(r"^\$ backlightctl (.*)\n([^$]*)", "".join(everywhere("console")), re.M)
     assert len(steps) > 10
     for command, shown in steps:
@@ -79,11 +72,7 @@ def test_the_protocol_example_is_a_real_exchange(start):
 
 def test_the_library_example_runs(start, capsys):
     virtual = start()
-    virtual.files.files = {}
-    [example] = blocks(page("library"), "python")
-    for path, data in (support.library() | {"/main.py": example.encode()}).items():
-        virtual.files.put(path, data)
-    virtual.reset()
+    support.boot_as_library(virtual, *blocks(page("library"), "python"))
     virtual.run(3000)
     assert capsys.readouterr().out == "on 40.0 None\n"
 

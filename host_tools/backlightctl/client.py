@@ -45,10 +45,6 @@ class Fault(TypedDict):
     count: int
 
 
-class AtReplError(NoBoardError):
-    """MicroPython answered, but not this firmware."""
-
-
 def _level(level: float) -> str:
     """Two decimals, where a level above zero never rounds to off."""
     return f"{max(level, 0.01) if level > 0 else level:.2f}".removesuffix(".00")
@@ -165,7 +161,7 @@ class Backlight:
                 heard = (heard + received)[-400:]
             # The firmware never echoes. Twice, as a REPL can be on its way to a restart.
             if (heard + self._received).count(line.strip()) > 1:
-                raise AtReplError(
+                raise NoBoardError(
                     f"{self.port} is at MicroPython's prompt, not in this firmware. Run "
                     "`backlightctl flash BOARD`; if it was only interrupted, reset the board"
                 )

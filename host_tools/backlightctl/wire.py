@@ -4,9 +4,9 @@ import json
 from binascii import crc32
 from typing import Any
 
-from .errors import RefusedError, UsageError
+from backlight.link import LINE_BYTES
 
-LINE_BYTES = 128
+from .errors import RefusedError, UsageError
 
 
 def frame(request_id: int, *words: str) -> bytes:

@@ -50,6 +50,13 @@ def find_image() -> Any:
         socket.setdefaulttimeout(None)
 
 
+def exit_without_image() -> None:
+    try:
+        find_image()
+    except NoImageError as missing:
+        sys.exit(f"The emulated Pico cannot run: {missing}")
+
+
 class Pico:
     """Powered on, blank, or with `files`, or with the `flash` of an earlier `snapshot`."""
 
@@ -277,7 +284,4 @@ def _littlefs(files: dict[str, bytes]) -> bytes:
 
 
 if __name__ == "__main__":
-    try:
-        find_image()
-    except NoImageError as missing:
-        sys.exit(f"The emulated Pico cannot run: {missing}")
+    exit_without_image()

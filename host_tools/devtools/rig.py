@@ -46,9 +46,9 @@ class Rig(Pico):
             else:
                 self.set_volts(gpio, circuit.volts(gpio))
 
-    def record(self, *names: str) -> "Rig":
-        """Put probes on these outputs, or on all."""
-        for name in names or self.gpios.keys() - FAIL_PINS:
+    def record(self) -> "Rig":
+        """Put a probe on every output."""
+        for name in self.gpios.keys() - FAIL_PINS:
             self.edges[name] = self.probe(self.gpios[name])
         return self
 

@@ -1,13 +1,7 @@
-from itertools import pairwise
-
 import pytest
 
 from backlightctl.sim.clock import MS
-from support import PORTS, ask, duties, enables, lightness, status
-
-
-def largest_step(history):
-    return max(abs(lightness(a) - lightness(b)) for a, b in pairwise(history.values))
+from support import PORTS, ask, duties, enables, largest_step, lightness, status
 
 
 @pytest.mark.parametrize("mcu", PORTS)

@@ -1,13 +1,12 @@
 """The dashboard with no host: ambient light, the illumination wire and panel temperature."""
 
 import random
-from itertools import pairwise
 
 import pytest
 
 from backlightctl.sim.clock import MS, S
 from backlightctl.sim.waves import HIGH, LOW, Wave
-from support import PORTS, History, ask, duties, lightness, logged, status
+from support import PORTS, History, ask, duties, largest_step, lightness, logged, status
 
 
 @pytest.fixture
@@ -198,7 +197,7 @@ def test_heat_derates_smoothly(dashboard):
         assert lightness(virtual.model.duty) == pytest.approx(expected, abs=4)
         assert status(virtual, "limit") == ("auto" if expected == 100 else "temperature")
         assert status(virtual, "inputs")["temperature"] == pytest.approx(celsius, abs=2)
-    assert max(abs(lightness(a) - lightness(b)) for a, b in pairwise(seen.values)) < 0.5
+    assert largest_step(seen) < 0.5
 
 
 def test_the_ntc_and_the_bd82a26s_warning_share_one_ceiling(dashboard):

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import backlight
-from support import ROOT, History, library, lightness
+from support import ROOT, boot_as_library, enables, library, lightness
 
 BOARD = {
     "chip": "BD81A76",
@@ -28,10 +28,7 @@ with Light({BOARD}) as light:
 def running(start):
     def running(ending, mcu="rp2040"):
         virtual = start(mcu=mcu)
-        virtual.files.files = {}
-        for path, data in (library() | {"/main.py": (PROGRAM % ending).encode()}).items():
-            virtual.files.put(path, data)
-        virtual.reset()
+        boot_as_library(virtual, PROGRAM % ending)
         virtual.run(1500)
         return virtual
 
@@ -51,7 +48,7 @@ def test_a_few_lines_light_the_panel_and_leave_it_off(running, ending, mcu):
 
 def test_faults_are_recovered_while_the_program_sleeps(running):
     virtual = running("pass")
-    enabled = History(virtual, lambda: virtual.model.enabled)
+    enabled = enables(virtual)
     virtual.inject("open")
     virtual.run(6000)
     assert len(enabled.gaps_ms()) == 3

@@ -6,7 +6,17 @@ import pytest
 from backlightctl.sim.clock import MS, US
 from backlightctl.sim.models import SLOW
 from backlightctl.sim.waves import LOW, Wave
-from support import FLAGGED_CHIPS, PORTS, ask, duties, enables, glow, lightness, logged, status
+from support import (
+    FLAGGED_CHIPS,
+    PORTS,
+    ask,
+    duties,
+    enables,
+    glow,
+    largest_step,
+    logged,
+    status,
+)
 
 
 def events(virtual):
@@ -166,7 +176,7 @@ def test_a_thermal_warning_dims_smoothly_and_gives_the_level_back(start):
     virtual.heal()
     virtual.run(45_000)
     assert (status(virtual, "level"), status(virtual, "limit")) == (90, "request")
-    assert max(abs(lightness(a) - lightness(b)) for a, b in pairwise(seen.values)) < 0.2
+    assert largest_step(seen) < 0.2
     assert lit.values == [True]
 
 

@@ -7,9 +7,8 @@ from backlightctl import Backlight, NoBoardError, RefusedError
 
 
 @pytest.fixture
-def virtual(start, serve):
-    yield start()
-    serve.stop()
+def virtual(start):
+    return start()
 
 
 def test_every_method_reaches_the_board(virtual, serve):

@@ -11,15 +11,7 @@ from devtools.processes import script
 from support import eventually
 
 
-@pytest.fixture
-def url(start, serve, monkeypatch):
-    url = serve(start("pico-dashboard", ambient={"auto": False}))
-    monkeypatch.setenv("BACKLIGHT_PORT", url)
-    yield url
-    serve.stop()
-
-
-def test_levels_are_set_and_stepped_as_fingers_know_them(run, url):
+def test_levels_are_set_and_stepped_as_fingers_know_them(run, board_on_port):
     for words, printed in [
         ("get", "0"),
         ("set 40", "40"),
@@ -40,7 +32,7 @@ def test_levels_are_set_and_stepped_as_fingers_know_them(run, url):
         assert run(*words.split()) == (0, printed + "\n", "")
 
 
-def test_json_has_the_fields_of_the_protocol(run, url):
+def test_json_has_the_fields_of_the_protocol(run, board_on_port):
     assert json.loads(run("--json", "set", "40")[1]) == {"target": 40}
     status, info = (json.loads(run(verb, "--json")[1]) for verb in ("status", "info"))
     assert {"state", "level", "pulse_ns", "fault", "uptime_ms", "mem_free"} <= status.keys()
@@ -68,7 +60,7 @@ def test_json_has_the_fields_of_the_protocol(run, url):
         (("dim",), 2, "invalid choice"),
     ],
 )
-def test_bad_input_is_explained_and_changes_nothing(run, url, words, status, told):
+def test_bad_input_is_explained_and_changes_nothing(run, board_on_port, words, status, told):
     run("set", "25")
     result = run(*words)
     assert result[:2] == (status, "")
@@ -76,11 +68,11 @@ def test_bad_input_is_explained_and_changes_nothing(run, url, words, status, tol
     assert run("get")[1] == "25\n"
 
 
-def test_an_error_is_json_too(run, url):
+def test_an_error_is_json_too(run, board_on_port):
     assert json.loads(run("--json", "set", "140")[1])["error"] == "range"
 
 
-def test_a_fault_can_be_injected_read_healed_and_cleared(run, url):
+def test_a_fault_can_be_injected_read_healed_and_cleared(run, board_on_port):
     run("set", "60")
     run("config", "tries", "0")
     run("inject", "open", "2")
@@ -91,7 +83,7 @@ def test_a_fault_can_be_injected_read_healed_and_cleared(run, url):
     assert run("faults")[1] == "no faults logged\n"
 
 
-def test_piped_watch_prints_a_line_per_event(run, url):
+def test_piped_watch_prints_a_line_per_event(run, board_on_port):
     command = [script("backlightctl"), "watch"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as watch:
         assert "state off, level 0" in watch.stdout.readline()
@@ -101,7 +93,7 @@ def test_piped_watch_prints_a_line_per_event(run, url):
     assert watch.returncode == 0
 
 
-def test_set_loads_nothing_that_would_make_it_slow(url):
+def test_set_loads_nothing_that_would_make_it_slow(board_on_port):
     code = "import sys; from backlightctl.cli import main; main(['set', '1']); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "serial" in loaded

@@ -56,9 +56,10 @@ def from_tables(tables: dict[str, Any], name: str) -> Board:
     console = str(top.get("console", "open")).strip().lower()
     if console not in ("open", "locked"):
         raise BoardFileError(f'console = {_shown(top["console"])}: use "open" or "locked"')
+    allowed = (*keys.TOP, "pins", *keys.TABLES, *keys.INPUTS)
     for key in top:
-        if key not in (*keys.TOP, "pins", *keys.TABLES, *keys.INPUTS):
-            raise _unknown("", key, (*keys.TOP, "pins", *keys.TABLES, *keys.INPUTS))
+        if key not in allowed:
+            raise _unknown("", key, allowed)
 
     flat: dict[str, Any] = {}
     for table, known in keys.TABLES.items():

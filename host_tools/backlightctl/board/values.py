@@ -7,11 +7,11 @@ import re
 from typing import Any
 
 from backlight import chips
+from backlight.settings import MOST_POINTS
 
 from .. import units
 from .keys import PIN, SWITCH, WHOLE, WORD, Key
 
-MOST_POINTS = 32
 Wiring = int | str | dict[str, Any]
 
 _TIES = {"low": "low", "gnd": "low", "ground": "low", "high": "high", "vreg": "high"}

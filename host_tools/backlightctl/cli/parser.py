@@ -119,5 +119,5 @@ def build() -> argparse.ArgumentParser:
         ("heal", "FAULT", "take one fault, or all, from a virtual board"),
         ("play", "INPUT VALUE", "show a virtual board, or set its lux, lights or temperature"),
     ):
-        command(name, "sim.control", help).add_argument("words", metavar=words, nargs="*")
+        command(name, "control.control", help).add_argument("words", metavar=words, nargs="*")
     return parser

@@ -1,21 +1,19 @@
-"""`sim`, and the commands that reach into a running one."""
+"""`sim`."""
 
 import contextlib
-import json
 import signal
 import sys
-import time
 from argparse import Namespace
 from pathlib import Path
 from typing import TextIO
 
-from .. import board, ports
-from ..errors import NoBoardError, RefusedError, UsageError
+from .. import board
+from ..errors import UsageError
 from ..sim import VirtualBoard
 from ..sim.picture import Picture
 from ..sim.server import Server
 from ..sim.trace import Probe, Vcd
-from .output import emit, fields
+from .output import emit
 
 
 def sim(args: Namespace) -> int:
@@ -69,27 +67,3 @@ def _record(args: Namespace, virtual: VirtualBoard, stack: contextlib.ExitStack)
     if probe.sinks:
         probe.start()
         stack.callback(probe.catch_up)
-
-
-def control(args: Namespace) -> None:
-    line = " ".join(" ".join([args.verb, *args.words]).split())
-    if not (line.isascii() and line.isprintable()) or len(line) > 100:
-        raise UsageError(f"{args.verb} takes a few plain words")
-    name = ports.choose(args.port)
-    if not name.startswith("socket://"):
-        raise UsageError(
-            f"{args.verb} is for a virtual board: give --port the URL that `sim` prints"
-        )
-    port, received = ports.open_port(name, args.timeout), b"\n"
-    deadline = time.monotonic() + args.timeout
-    with contextlib.suppress(OSError):
-        port.write(f"!{line}\n".encode())
-        while b"\n" not in received.partition(b"\n!")[2] and time.monotonic() < deadline:
-            received += ports.read_waiting(port)
-    ports.close_port(port)
-    kind, _, rest = received.partition(b"\n!")[2].partition(b"\r")[0].decode().partition(" ")
-    if kind == "err":
-        raise RefusedError("virtual", rest)
-    if kind != "ok":
-        raise NoBoardError(f"{name} does not answer as a virtual board")
-    emit(args, json.loads(rest), fields(json.loads(rest)) if line == "play" else "")

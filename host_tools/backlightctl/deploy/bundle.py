@@ -25,7 +25,7 @@ _APART = ("ports.safe", "link", "report", "commands", "rescue", "inputs.ambient"
 class Bundle:
     slot: dict[str, bytes]  # by path within a firmware slot
     root: dict[str, bytes]  # boot.py and main.py
-    build: str  # changes with any file, and shows in `info`
+    build: str  # changes with any file of the slot, and shows in `info`
 
     def installed(self) -> dict[str, bytes]:
         """Every file by its path on a board."""

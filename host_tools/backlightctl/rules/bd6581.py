@@ -6,7 +6,8 @@ from typing import Any, ClassVar
 from backlight.chips.bd6581 import BD6581 as Chip  # noqa: N811
 
 from ..units import AMP, FARAD, HERTZ, OHM, SECOND, VOLT, WATT
-from .converter import RIPPLE, Converter, current_limit_rules, heat_rules, several_strings
+from . import converter
+from .converter import RIPPLE, Converter, current_limit_rules, heat_rules, spread_rule
 from .design import Design, Rule, derived
 from .report import WARNING
 
@@ -60,16 +61,7 @@ class Bd6581(Converter):
         Rule("LEDs in series", "series", None, 12, "Features", severity=WARNING),
         Rule("output voltage", "vout_max", None, 42.5, "Description", "series"),
         Rule("boost input", "vin_max", None, "vout_min", LIMIT, strict=True),
-        Rule(
-            "Vf spread between strings",
-            "vf_spread",
-            None,
-            10 - 0.6,
-            ELECTRICAL,
-            "vf_tolerance",
-            strict=True,
-            when=several_strings,
-        ),
+        spread_rule(10 - 0.6, ELECTRICAL),
         Rule("switching duty", "switch_duty", None, 92.5, ELECTRICAL, "vin_min"),
         *current_limit_rules(LIMIT),
         Rule("input capacitor", "c_in", 10e-6, None, "Layout", severity=WARNING),
@@ -141,9 +133,7 @@ class Bd6581(Converter):
     def ocp_max(self) -> Any:
         return 0.13 / self.r_cs
 
-    @derived("least power rating of RSENSE", WATT, LIMIT)
-    def r_cs_power(self) -> Any:
-        return self.ocp_max**2 * self.r_cs
+    r_cs_power = derived("least power rating of RSENSE", WATT, LIMIT)(converter.r_cs_power)
 
     @derived(unit=FARAD)
     def c_out_least(self) -> Any:

@@ -5,13 +5,14 @@ from typing import Any, ClassVar
 from backlight.chips.bd8113 import BD8113 as Chip  # noqa: N811
 
 from ..units import AMP, HERTZ, SECOND, VOLT, WATT
+from . import converter
 from .converter import (
     PHASE_LEAD,
     RIPPLE,
     Converter,
     current_limit_rules,
     heat_rules,
-    several_strings,
+    spread_rule,
     supply_rules,
     sync_rules,
 )
@@ -58,16 +59,7 @@ class Bd8113(Converter):
         Rule("highest OVP trip point", "ovp_trip_max", None, 36, RATINGS, "r_ovp_top"),
         Rule("output voltage", "vout_max", None, 30.6, SERIES, "series", strict=True),
         # The note prints 3.7 V for 4.5 V less 1.0 V; these are the limits of those two.
-        Rule(
-            "Vf spread between strings",
-            "vf_spread",
-            None,
-            4.2 - 1.1,
-            SERIES,
-            "vf_tolerance",
-            strict=True,
-            when=several_strings,
-        ),
+        spread_rule(4.2 - 1.1, SERIES),
         *current_limit_rules("Procedure 2"),
         Rule("VREG capacitor", "c_vreg", 2.2e-6, 2.2e-6, "5V voltage reference", severity=WARNING),
         Rule("coil", "inductor", 10e-6, 47e-6, "Procedure 1", severity=WARNING),
@@ -121,13 +113,13 @@ class Bd8113(Converter):
     def sync_safe_high(self) -> Any:
         return self.sync_high
 
-    @derived("OVP trip point", VOLT, "Over-voltage protection circuit")
-    def ovp_trip(self) -> Any:
-        return Chip.OVP_PIN_V[1] * self.ovp_ratio
+    ovp_trip = derived("OVP trip point", VOLT, "Over-voltage protection circuit")(
+        converter.ovp_trip
+    )
 
-    @derived("least voltage rating of D2, M2 and COUT", VOLT, "Procedure 4")
-    def ovp_trip_max(self) -> Any:
-        return Chip.OVP_PIN_V[2] * self.ovp_ratio
+    ovp_trip_max = derived("least voltage rating of D2, M2 and COUT", VOLT, "Procedure 4")(
+        converter.ovp_trip_max
+    )
 
     @derived("least voltage rating of D1 and M1", VOLT, "Procedure 4")
     def input_rating(self) -> Any:
@@ -141,13 +133,7 @@ class Bd8113(Converter):
     def ocp_max(self) -> Any:
         return 0.66 / self.r_cs
 
-    @derived("least power rating of RCS", WATT, "Procedure 4")
-    def r_cs_power(self) -> Any:
-        return self.ocp_max**2 * self.r_cs
-
-    @derived(unit="V/us")
-    def slope(self) -> Any:
-        return self.vout_max * self.r_cs / self.inductor / 1e6
+    r_cs_power = derived("least power rating of RCS", WATT, "Procedure 4")(converter.r_cs_power)
 
     @derived("soft start", SECOND, "Procedure 9")
     def soft_start(self) -> Any:

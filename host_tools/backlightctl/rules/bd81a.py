@@ -6,6 +6,7 @@ from backlight.chips.bd81a import Bd81a as Chip
 from backlight.tables import look_up
 
 from ..units import AMP, HENRY, HERTZ, PERCENT, SECOND, VOLT, WATT
+from . import converter
 from .converter import (
     PHASE_LEAD,
     RIPPLE,
@@ -13,7 +14,7 @@ from .converter import (
     boosting,
     current_limit_rules,
     heat_rules,
-    several_strings,
+    spread_rule,
     supply_rules,
     sync_rules,
 )
@@ -64,16 +65,7 @@ class Bd81a(Converter):
             WARNING,
         ),
         Rule("highest OVP trip point", "ovp_trip_max", None, 40, RATINGS, "r_ovp_top"),
-        Rule(
-            "Vf spread between strings",
-            "vf_spread",
-            None,
-            4.2 - 1.1,
-            "Number of LED in Series Connection",
-            "vf_tolerance",
-            strict=True,
-            when=lambda d: several_strings(d) and d.values.get("short_detection", True),
-        ),
+        spread_rule(4.2 - 1.1, "Number of LED in Series Connection"),
         Rule("boost input", "vin_max", None, "vout_min", "Selection 1", strict=True, when=boosting),
         Rule(
             "buck input",
@@ -167,33 +159,19 @@ class Bd81a(Converter):
     def fosc_tolerance(self) -> Any:
         return look_up(((300e3, 0.05), (2000e3, 0.1)), self.fosc, False)
 
-    @derived("lowest SYNC", HERTZ, OPERATING)
-    def sync_low(self) -> Any:
-        return max(Chip.OSCILLATOR_HZ[0], Chip.SYNC_RATIO[0] * self.fosc)
+    sync_low = derived("lowest SYNC", HERTZ, OPERATING)(converter.sync_low)
 
-    @derived("highest SYNC", HERTZ, OPERATING)
-    def sync_high(self) -> Any:
-        return min(Chip.OSCILLATOR_HZ[1], Chip.SYNC_RATIO[1] * self.fosc)
+    sync_high = derived("highest SYNC", HERTZ, OPERATING)(converter.sync_high)
 
-    @derived()
-    def sync_safe_low(self) -> Any:
-        return Chip.SYNC_RATIO[0] * self.fosc * (1 + self.fosc_tolerance)
-
-    @derived()
-    def sync_safe_high(self) -> Any:
-        return Chip.SYNC_RATIO[1] * self.fosc * (1 - self.fosc_tolerance)
-
-    @derived("OVP trip point", VOLT, "Over Voltage Protection")
-    def ovp_trip(self) -> Any:
-        return Chip.OVP_PIN_V[1] * self.ovp_ratio
+    ovp_trip = derived("OVP trip point", VOLT, "Over Voltage Protection")(converter.ovp_trip)
 
     @derived("output that the pre-boost reaches", VOLT, "Timing Chart")
     def pre_boost(self) -> Any:
         return 1.0 * self.ovp_ratio
 
-    @derived("least voltage rating of D2, M2 and COUT", VOLT, "Selection 4")
-    def ovp_trip_max(self) -> Any:
-        return Chip.OVP_PIN_V[2] * self.ovp_ratio
+    ovp_trip_max = derived("least voltage rating of D2, M2 and COUT", VOLT, "Selection 4")(
+        converter.ovp_trip_max
+    )
 
     @derived("least voltage rating of D1 and M1", VOLT, "Selection 4")
     def input_rating(self) -> Any:
@@ -211,13 +189,7 @@ class Bd81a(Converter):
     def ocp_max(self) -> Any:
         return 0.22 / self.r_cs
 
-    @derived("least power rating of RCS", WATT, "Selection 4")
-    def r_cs_power(self) -> Any:
-        return self.ocp_max**2 * self.r_cs
-
-    @derived(unit="V/us")
-    def slope(self) -> Any:
-        return self.vout_max * self.r_cs / self.inductor / 1e6
+    r_cs_power = derived("least power rating of RCS", WATT, "Selection 4")(converter.r_cs_power)
 
     @derived()
     def slope_max(self) -> Any:

@@ -6,12 +6,13 @@ from backlight.chips.bd82a26 import BD82A26 as Chip  # noqa: N811
 from backlight.tables import look_up
 
 from ..units import AMP, HERTZ, PERCENT, PLAIN, SECOND, VOLT, WATT
+from . import converter
 from .converter import (
     RIPPLE,
     Converter,
     current_limit_rules,
     heat_rules,
-    several_strings,
+    spread_rule,
     supply_rules,
     sync_rules,
 )
@@ -51,7 +52,13 @@ class Bd82a26(Converter):
         *heat_rules(-40, 125, OPERATING),
         Rule("oscillator frequency", "fosc", *Chip.OSCILLATOR_HZ, OPERATING, "r_rt"),
         *sync_rules(OPERATING),
-        Rule("PWM frequency", "frequency", 100, "frequency_max", f"{OPERATING} and 1.3"),
+        Rule(
+            "PWM frequency",
+            "frequency",
+            Chip.pwm_window[0],
+            "frequency_max",
+            f"{OPERATING} and 1.3",
+        ),
         Rule("LED current", "i_led", 0.05, 0.15, OPERATING, "r_iset"),
         Rule("ISET resistor", "r_iset", 18e3, 50e3, CONSTANTS),
         Rule("RT resistor", "r_rt", 4e3, 45e3, CONSTANTS),
@@ -71,21 +78,12 @@ class Bd82a26(Converter):
         ),
         Rule("LED pin capacitor", "c_led", None, 470e-12, "1.4", when=_has_unused),
         Rule("boost input", "vin_max", None, "vout_min", "2.2", strict=True),
-        Rule(
-            "Vf spread between strings",
-            "vf_spread",
-            None,
-            "spread_max",
-            "2.3",
-            "vf_tolerance",
-            strict=True,
-            when=several_strings,
-        ),
+        spread_rule("spread_max", "2.3"),
         Rule(
             "OVP pin at the highest output",
             "ovp_pin_max",
             None,
-            0.95,
+            Chip.OVP_PIN_V[0],
             "2.4",
             "r_ovp_top",
             strict=True,
@@ -135,21 +133,9 @@ class Bd82a26(Converter):
     def frequency_max(self) -> float:
         return Chip.DELAYED_HZ if self.values.get("phase_delay") else Chip.pwm_window[1]
 
-    @derived("lowest SYNC", HERTZ, OPERATING)
-    def sync_low(self) -> Any:
-        return max(Chip.OSCILLATOR_HZ[0], Chip.SYNC_RATIO[0] * self.fosc)
+    sync_low = derived("lowest SYNC", HERTZ, OPERATING)(converter.sync_low)
 
-    @derived("highest SYNC", HERTZ, OPERATING)
-    def sync_high(self) -> Any:
-        return min(Chip.OSCILLATOR_HZ[1], Chip.SYNC_RATIO[1] * self.fosc)
-
-    @derived()
-    def sync_safe_low(self) -> Any:
-        return Chip.SYNC_RATIO[0] * self.fosc * 1.1
-
-    @derived()
-    def sync_safe_high(self) -> Any:
-        return Chip.SYNC_RATIO[1] * self.fosc * 0.9
+    sync_high = derived("highest SYNC", HERTZ, OPERATING)(converter.sync_high)
 
     @derived("spread-spectrum rate", HERTZ, "2.10")
     def spread_rate(self) -> Any:
@@ -176,13 +162,11 @@ class Bd82a26(Converter):
         """Before any boost, the output stands at the input."""
         return self.vin_min / self.ovp_ratio
 
-    @derived("OVP trip point", VOLT, "2.4")
-    def ovp_trip(self) -> Any:
-        return Chip.OVP_PIN_V[1] * self.ovp_ratio
+    ovp_trip = derived("OVP trip point", VOLT, "2.4")(converter.ovp_trip)
 
-    @derived("least voltage rating of D1, M2 and COUT", VOLT, "2.4")
-    def ovp_trip_max(self) -> Any:
-        return Chip.OVP_PIN_V[2] * self.ovp_ratio
+    ovp_trip_max = derived("least voltage rating of D1, M2 and COUT", VOLT, "2.4")(
+        converter.ovp_trip_max
+    )
 
     @derived("lowest over-current limit", AMP, "2.6")
     def ocp_min(self) -> Any:
@@ -196,9 +180,7 @@ class Bd82a26(Converter):
     def input_ocp_min(self) -> Any:
         return 0.17 / self.r_cs_high
 
-    @derived("least power rating of RCSL", WATT, "2.6")
-    def r_cs_power(self) -> Any:
-        return self.ocp_max**2 * self.r_cs
+    r_cs_power = derived("least power rating of RCSL", WATT, "2.6")(converter.r_cs_power)
 
     @derived(unit=PLAIN)
     def stability(self) -> Any:

@@ -3,10 +3,8 @@
 import math
 from typing import Any, ClassVar
 
-from backlight import chips
-
 from ..units import AMP, CELSIUS, HERTZ, VOLT, WATT
-from .design import Design, Rule, derived
+from .design import Design, Limit, Rule, derived
 from .report import WARNING
 
 
@@ -22,11 +20,19 @@ class Converter(Design):
 
     @derived("oscillator", HERTZ, "oscillator")
     def fosc(self) -> float:
-        return float(chips.find(self.CHIP).oscillator_hz(self.r_rt))  # type: ignore[attr-defined]
+        return float(self.chip.oscillator_hz(self.r_rt))
 
     @derived()
     def f_switch(self) -> Any:
-        return self.fosc if isinstance(self.sync, str) else self.sync
+        return self.sync if clocked(self) else self.fosc
+
+    @derived()
+    def sync_safe_low(self) -> Any:
+        return self.chip.SYNC_RATIO[0] * self.fosc * (1 + self.fosc_tolerance)
+
+    @derived()
+    def sync_safe_high(self) -> Any:
+        return self.chip.SYNC_RATIO[1] * self.fosc * (1 - self.fosc_tolerance)
 
     @derived(unit=VOLT)
     def vout_min(self) -> Any:
@@ -95,6 +101,10 @@ class Converter(Design):
     def junction_least(self) -> Any:
         return self.ambient_max + self.power_static * self.theta_ja
 
+    @derived(unit="V/us")
+    def slope(self) -> Any:
+        return self.vout_max * self.r_cs / self.inductor / 1e6
+
     @derived(unit=HERTZ)
     def f_zero(self) -> Any:
         return 1 / (2 * math.pi * self.r_pc * self.c_pc)
@@ -112,6 +122,29 @@ class Converter(Design):
         return self.vout_min / self.ovp_ratio
 
 
+# Formulas that each chip lists under its own datasheet's label and section.
+
+
+def sync_low(design: Design) -> Any:
+    return max(design.chip.OSCILLATOR_HZ[0], design.chip.SYNC_RATIO[0] * design.fosc)
+
+
+def sync_high(design: Design) -> Any:
+    return min(design.chip.OSCILLATOR_HZ[1], design.chip.SYNC_RATIO[1] * design.fosc)
+
+
+def ovp_trip(design: Design) -> Any:
+    return design.chip.OVP_PIN_V[1] * design.ovp_ratio
+
+
+def ovp_trip_max(design: Design) -> Any:
+    return design.chip.OVP_PIN_V[2] * design.ovp_ratio
+
+
+def r_cs_power(design: Design) -> Any:
+    return design.ocp_max**2 * design.r_cs
+
+
 def clocked(design: Design) -> bool:
     return not isinstance(design.sync, str)
 
@@ -120,8 +153,18 @@ def boosting(design: Design) -> bool:
     return bool(design.topology == "boost")
 
 
-def several_strings(design: Design) -> bool:
-    return bool(design.strings > 1)
+def spread_rule(most_v: Limit, section: str) -> Rule:
+    """Too wide a spread trips the short detection, where that is on."""
+    return Rule(
+        "Vf spread between strings",
+        "vf_spread",
+        None,
+        most_v,
+        section,
+        "vf_tolerance",
+        strict=True,
+        when=lambda design: design.strings > 1 and design.values.get("short_detection", True),
+    )
 
 
 def supply_rules(least_v: float, most_v: float, section: str) -> tuple[Rule, ...]:

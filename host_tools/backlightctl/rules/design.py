@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from backlight import chips
+from backlight.settings import SETTINGS
 
 from .. import units
 from ..board import keys
@@ -64,7 +65,8 @@ class Design:
 
     def __init__(self, values: dict[str, Any], package: str = "") -> None:
         chip = chips.find(self.CHIP)
-        implied = {"strings": chip.STRINGS[0], "sync": "internal", "frequency": 200}
+        self.chip: Any = chip  # the firmware's class, for its limits and formulas
+        implied = {"strings": chip.STRINGS[0]} | {k: SETTINGS[k][1] for k in ("sync", "frequency")}
         if len(chip.TOPOLOGIES) == 1:
             implied["topology"] = chip.TOPOLOGIES[0]
         self.values: dict[str, Any] = implied | self.DEFAULTS | values
@@ -177,7 +179,7 @@ class Design:
         if isinstance(now, bool) or not isinstance(now, int | float):
             return
         if key == "strings":
-            yield from sorted(chips.find(self.CHIP).STRINGS, key=lambda value: abs(value - now))
+            yield from sorted(self.chip.STRINGS, key=lambda value: abs(value - now))
         elif kind in (keys.WHOLE, units.CELSIUS):
             span = range(1, 41) if kind == keys.WHOLE else range(-40, 151, 5)
             yield from sorted(span, key=lambda value: abs(value - now))

@@ -69,18 +69,18 @@ class _Memory:
             return bool(mcu.unread and not mcu.host_reads) << 10
         if address == self._watchdog + 8:
             return mcu.reason
-        if (address - self._pwm) % 0x14 == _TOP and 0 <= address - self._pwm < 0x100:
-            return mcu.slices[(address - self._pwm) // 0x14].top
+        pwm, register = self._slice_register(address)
+        if pwm and register == _TOP:
+            return pwm.top
         return mcu.scratch[self._scratch_index(address)]
 
     def __setitem__(self, address: int, value: int) -> None:
         mcu = self._mcu
         mcu.touch()
+        pwm, register = self._slice_register(address)
         if address == self._watchdog + 0x3000 and value == 1 << 30:
             mcu.stop_watchdog()
-        elif 0 <= address - self._pwm < 0x14 * len(mcu.slices):
-            index, register = divmod(address - self._pwm, 0x14)
-            pwm = mcu.slices[index]
+        elif pwm:
             if register == _CC:
                 pwm.compare = [value & 0xFFFF, value >> 16]
             elif register != _CSR:
@@ -89,6 +89,11 @@ class _Memory:
                 pwm.run()
         else:
             mcu.scratch[self._scratch_index(address)] = value
+
+    def _slice_register(self, address: int) -> tuple[_Slice | None, int]:
+        index, register = divmod(address - self._pwm, 0x14)
+        slices = self._mcu.slices
+        return slices[index] if 0 <= index < len(slices) else None, register
 
     def _scratch_index(self, address: int) -> int:
         return range(self._watchdog + 0x0C, self._watchdog + 0x1C, 4).index(address)

@@ -57,7 +57,6 @@ class VirtualBoard:
         self.raise_after = 0  # or after so many more
         self._ticks_from = ticks_from
         self._hung = self._closing = self._in_alarm = self._in_program = False
-        self._reset_cause = POWER
         self._failure: BaseException | None = None
         self._deadline = 0.0
         self._request_id = 0
@@ -129,8 +128,7 @@ class VirtualBoard:
         return self.model.FAULTS | sensors | MCU_FAULTS
 
     def inject(self, fault: str, string: int = 1) -> None:
-        if fault not in self.faults():
-            raise ValueError(f"this board's faults are {', '.join(self.faults())}")
+        self._require_known(fault)
         if fault == "hang":
             self._hung = True
         elif fault == "crash":
@@ -141,16 +139,19 @@ class VirtualBoard:
             self.model.inject(fault, string)
 
     def heal(self, fault: str | None = None) -> None:
-        if fault and fault not in self.faults():
-            raise ValueError(f"this board's faults are {', '.join(self.faults())}")
+        if fault:
+            self._require_known(fault)
         self.circuit.sensor_faults -= {fault} if fault else set(SENSOR_FAULTS)
         self.model.heal(fault)
+
+    def _require_known(self, fault: str) -> None:
+        if fault not in self.faults():
+            raise ValueError(f"this board's faults are {', '.join(self.faults())}")
 
     def reset(self, cause: str = POWER) -> None:
         """Reset the MCU now: by "power", "watchdog", "software" or "soft"."""
         self.mcu.halted = True
         self.mcu.reset(cause)
-        self._reset_cause = cause
 
     # The rest runs in the firmware's thread.
 
@@ -202,7 +203,7 @@ class VirtualBoard:
     def _boot(self) -> None:
         self.runtime = runtime = Runtime(self.mcu, self.files, self._wait, self._ticks_from)
         runtime.interrupt_key = -1
-        self._wait((5 if self._reset_cause == SOFT else self.mcu.BOOT_MS) * MS, lambda: False)
+        self._wait((5 if self.mcu.cause == SOFT else self.mcu.BOOT_MS) * MS, lambda: False)
         self.mcu.received.clear()
         self.boots += 1
         self._in_program = True

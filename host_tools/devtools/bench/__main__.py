@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from backlightctl.cli.output import table
 
-from ..pico import NoImageError, find_image
+from ..pico import exit_without_image
 from . import Figures, baselines, firmware, process, restart, wear
 
 BOARDS = ("pico-bd81a76", "pico-dashboard")
@@ -69,10 +69,7 @@ def main() -> None:
         "--commands", type=int, default=10_000, help="at least 100; fewer is faster"
     )
     commands = max(100, parser.parse_args().commands)
-    try:
-        find_image()
-    except NoImageError as missing:
-        sys.exit(f"The emulated Pico cannot run: {missing}")
+    exit_without_image()
     print(f"Measuring, with {commands:,} commands a board.", file=sys.stderr)
     columns = measure(commands)
     lines = [["", *columns, "target", ""]]
