@@ -11,7 +11,7 @@ from backlightctl import board, rules
 def test_boards_lists_each_chip_and_mcu(run):
     listed = json.loads(run("boards", "--json")[1])
     assert {row["chip"] for row in listed} == set(support.CHIPS)
-    assert {row["mcu"] for row in listed} == {"rp2040", "esp32", "esp32s3", "esp32c3"}
+    assert {row["mcu"] for row in listed} == set(support.MCUS)
 
 
 @pytest.mark.parametrize("mcu", support.MCUS)

@@ -140,6 +140,11 @@ INPUTS: dict[str, dict[str, Key]] = {
         "least_level": Key(PERCENT),
         "fallback": Key(PERCENT),
     },
+    "vout": {
+        "pin": Key(PIN),
+        "r_top": Key(OHM),
+        "r_bottom": Key(OHM),
+    },
 }
 TOP = ("format", "mcu", "chip", "console")
 KEYS = {name: key for table in TABLES.values() for name, key in table.items()}

@@ -9,7 +9,7 @@ from backlight.errors import Refused
 from backlight.plan import Plan
 
 from ..errors import BoardFileError
-from . import keys, sensors
+from . import keys, sensors, vout
 from .mcus import Mcu
 from .values import Wiring
 
@@ -46,6 +46,11 @@ class Board:
         device = {"format": FORMAT, "name": self.name[:40], "mcu": self.mcu.name, "chip": self.chip}
         device |= {"console": self.console, "pins": self.pins}
         device |= {key: value for key, value in self.values.items() if keys.KEYS[key].device}
+        if "vout" in self.inputs:
+            from ..rules import DESIGNS
+
+            design = DESIGNS[self.chip](self.values, self.package)
+            device["vout"] = vout.for_device(self.inputs["vout"], design, self.mcu.adc_mv)
         return device | sensors.for_device(self.inputs, self.mcu.adc_mv)
 
     def plan(self) -> Plan:

@@ -78,6 +78,9 @@ def from_tables(tables: dict[str, Any], name: str) -> Board:
         for table, known in keys.INPUTS.items()
         if table in top
     }
+    for key in ("series", "vf"):
+        if "vout" in inputs and key not in flat:
+            raise BoardFileError(f"[vout] needs leds.{key} to tell lit from dark: add it")
     return Board(name, mcu, chip, package, console, _pins(top, chip), flat, inputs)
 
 

@@ -8,6 +8,7 @@ from backlight import levels
 from backlight.chips.base import gpio
 
 from ..errors import BoardFileError
+from . import vout
 
 SUPPLY_V = 3.3
 MOST_LUX = 100_000  # keeps the firmware's interpolation within small integers
@@ -16,6 +17,7 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
     # An ESP32's ADC reads no lower than about 0.14 V and no higher than about 3.1 V.
     "ambient": {"valid_min": 0.15, "valid_max": 3.05},
     "illumination": {},
+    "vout": {},
     "temperature": {
         "r25": 10e3,
         "beta": 3435,
@@ -61,6 +63,11 @@ def complete(name: str, given: dict[str, Any]) -> dict[str, Any]:
         require(1000 <= table["beta"] <= 10_000, "beta must be 1000 to 10000")
         swing_v = ntc_volts(table, table["derate_start"]) - ntc_volts(table, table["derate_end"])
         require(swing_v >= 0.02, "r_series leaves under 20 mV for the derating: bring it near r25")
+    if name == "vout":
+        require("r_top" in table, "r_top is missing: give the resistor from VOUT to the pin")
+        require("r_bottom" in table, "r_bottom is missing: give the one from the pin to ground")
+        sane = vout.ratio(table) <= vout.MOST_RATIO
+        require(sane, f"r_top divides by more than {vout.MOST_RATIO}: check both prefixes")
     return table
 
 

@@ -63,6 +63,7 @@ def connections(board: Board) -> list[Connection]:
             "illumination": f"12 V wire through a clamped divider or an optocoupler; "
             f"lights on is {'low' if invert else 'high'}",
             "temperature": f"NTC and 100n to ground, {_ohms(board, name)} to 3.3 V",
+            "vout": "divider from VOUT",
         }[name]
         wires.append(Connection(f"{prefix}{gpio}", f"({name})", "-", parts))
     return [*wires, Connection("GND", "GND", _number(board, "gnd"), "one common ground")]

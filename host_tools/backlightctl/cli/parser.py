@@ -117,7 +117,11 @@ def build() -> argparse.ArgumentParser:
     for name, words, help in (
         ("inject", "FAULT [STRING]", "give a virtual board a fault"),
         ("heal", "FAULT", "take one fault, or all, from a virtual board"),
-        ("play", "INPUT VALUE", "show a virtual board, or set its lux, lights or temperature"),
+        (
+            "play",
+            "INPUT VALUE",
+            "show a virtual board; set lux, lights, temperature, supply; crank",
+        ),
     ):
         command(name, "control.control", help).add_argument("words", metavar=words, nargs="*")
     return parser

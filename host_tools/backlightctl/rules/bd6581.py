@@ -32,6 +32,8 @@ def _shared(design: Design) -> bool:
 
 class Bd6581(Converter):
     CHIP = "BD6581"
+    RATING_V = 46.4  # its OVP is fixed
+    LED_PIN_V = (0.4, 0.6)
     DEFAULTS: ClassVar[dict[str, Any]] = {
         "efficiency": 85,
         "c_out_esr": 0,
@@ -77,10 +79,6 @@ class Bd6581(Converter):
         RIPPLE,
     )
 
-    @derived()
-    def led_pin_v(self) -> Any:
-        return 0.4, 0.6
-
     @derived("LED current per string", AMP, CURRENT)
     def i_led(self) -> Any:
         by_dac = "iseth" in self.values.get("gpios", ())
@@ -123,7 +121,7 @@ class Bd6581(Converter):
 
     @derived("least voltage rating of the diode, FET and COUT", VOLT, ELECTRICAL)
     def ovp_trip_max(self) -> float:
-        return 46.4
+        return self.RATING_V
 
     @derived("lowest over-current limit", AMP, LIMIT)
     def ocp_min(self) -> Any:

@@ -27,6 +27,8 @@ OSCILLATOR = "Oscillation frequency"
 
 class Bd8113(Converter):
     CHIP = "BD8113"
+    RATING_V = 36
+    LED_PIN_V = (0.9, 1.0)  # Procedure 1 counts 1.0 V
     DEFAULTS: ClassVar[dict[str, Any]] = Converter.DEFAULTS | {
         "theta_ja": 1 / 8.8e-3,
         "fosc_tolerance": 0.05,
@@ -56,7 +58,7 @@ class Bd8113(Converter):
         Rule("PWM frequency", "frequency", *Chip.pwm_window, "Electrical characteristics"),
         Rule("LED current", "i_led", None, 0.15, RATINGS, "r_iset"),
         Rule("dissipation", "power", None, 1.1, RATINGS, "r_iset"),
-        Rule("highest OVP trip point", "ovp_trip_max", None, 36, RATINGS, "r_ovp_top"),
+        Rule("highest OVP trip point", "ovp_trip_max", None, RATING_V, RATINGS, "r_ovp_top"),
         Rule("output voltage", "vout_max", None, 30.6, SERIES, "series", strict=True),
         # The note prints 3.7 V for 4.5 V less 1.0 V; these are the limits of those two.
         spread_rule(4.2 - 1.1, SERIES),
@@ -88,10 +90,6 @@ class Bd8113(Converter):
         ),
         Rule("soft-start capacitor", "c_ss", *Chip.SOFT_START_F, "Procedure 9"),
     )
-
-    @derived()
-    def led_pin_v(self) -> Any:
-        return 0.9, 1.0  # Procedure 1 counts 1.0 V
 
     @derived("LED current per string", AMP, "Output current setting")
     def i_led(self) -> Any:

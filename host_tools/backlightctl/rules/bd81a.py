@@ -28,6 +28,8 @@ PROTECTION = "Protection Feature"
 
 
 class Bd81a(Converter):
+    RATING_V = 40
+    LED_PIN_V = (0.9, 1.1)
     SECTIONS: ClassVar[dict[str, str]] = {
         "strings": "Table 1, LED Control Logic",
         "short_detection": "Protection Feature (7)",
@@ -64,7 +66,7 @@ class Bd81a(Converter):
             "r_iset",
             WARNING,
         ),
-        Rule("highest OVP trip point", "ovp_trip_max", None, 40, RATINGS, "r_ovp_top"),
+        Rule("highest OVP trip point", "ovp_trip_max", None, RATING_V, RATINGS, "r_ovp_top"),
         spread_rule(4.2 - 1.1, "Number of LED in Series Connection"),
         Rule("boost input", "vin_max", None, "vout_min", "Selection 1", strict=True, when=boosting),
         Rule(
@@ -146,10 +148,6 @@ class Bd81a(Converter):
             severity=WARNING,
         ),
     )
-
-    @derived()
-    def led_pin_v(self) -> Any:
-        return 0.9, 1.1
 
     @derived("LED current per string", AMP, "Output Current Setting")
     def i_led(self) -> Any:

@@ -30,6 +30,8 @@ def _has_unused(design: Design) -> bool:
 
 class Bd82a26(Converter):
     CHIP = "BD82A26"
+    RATING_V = 50
+    LED_PIN_V = (0.4, 0.98)  # over the whole range of RISET
     DEFAULTS: ClassVar[dict[str, Any]] = Converter.DEFAULTS | {"theta_ja": 30.7, "v_sht": 0}
     SECTIONS: ClassVar[dict[str, str]] = {
         "phase_delay": "1.3 and 1.6",

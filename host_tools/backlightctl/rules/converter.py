@@ -9,7 +9,7 @@ from .report import WARNING
 
 
 class Converter(Design):
-    """A subclass gives `i_led`, `fosc_tolerance`, `led_pin_v` (least, greatest) and the powers."""
+    """A subclass gives `i_led`, `fosc_tolerance` and the powers."""
 
     DEFAULTS: ClassVar[dict[str, Any]] = {"efficiency": 80, "c_out_esr": 0}
     COIL_TOLERANCE = 0.0  # where the datasheet names one
@@ -17,6 +17,10 @@ class Converter(Design):
     @derived("LED current per string", AMP, "LED current setting")
     def i_led(self) -> float:
         raise NotImplementedError
+
+    @derived()
+    def led_pin_v(self) -> Any:
+        return self.LED_PIN_V
 
     @derived("oscillator", HERTZ, "oscillator")
     def fosc(self) -> float:

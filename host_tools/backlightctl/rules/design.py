@@ -10,14 +10,11 @@ from backlight.settings import SETTINGS
 
 from .. import units
 from ..board import keys
+from ..errors import MissingError
 from .report import ERROR, Figure, Finding, Report, Skipped
 
 _E24 = "10 11 12 13 15 16 18 20 22 24 27 30 33 36 39 43 47 51 56 62 68 75 82 91"
 Limit = float | str | None  # a number, or the name of a figure
-
-
-class MissingError(Exception):
-    """The board file lacks the key that is this error's argument."""
 
 
 class Derived:
@@ -58,6 +55,8 @@ class Design:
 
     CHIP: ClassVar[str]
     RULES: ClassVar[tuple[Rule, ...]]
+    RATING_V: ClassVar[float]  # the most that the output may reach
+    LED_PIN_V: ClassVar[tuple[float, float]]  # least and greatest in regulation, with any parts
     DEFAULTS: ClassVar[dict[str, Any]] = {}
     SECTIONS: ClassVar[dict[str, str]] = {}  # where the datasheet treats each shared topic
     TO_MEASURE: ClassVar[dict[str, str]] = {}  # rules that no arithmetic settles, with sections

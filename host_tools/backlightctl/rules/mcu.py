@@ -10,7 +10,7 @@ from ..board import Board
 from ..board.model import ANALOG_PINS, FAIL_PINS
 from .report import ERROR, WARNING, Finding, Report
 
-_ADC_INPUTS = ("ambient", "temperature")
+_ADC_INPUTS = ("ambient", "temperature", "vout")
 _DIMMING_PINS = ("pwm", "pwmdrv", "pwmpow")
 
 

@@ -1,0 +1,67 @@
+"""The divider from VOUT to an ADC pin, and the thresholds that the firmware gets for it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ..errors import MissingError
+
+if TYPE_CHECKING:
+    from ..rules.design import Design
+
+SUPPLY_V = (9, 16)  # a car's, where the file names none
+LEAST_ZERO_V = 0.5
+MOST_RATIO = 100  # keeps the firmware's scaling within small integers
+
+
+def ratio(table: dict[str, Any]) -> float:
+    return float((table["r_top"] + table["r_bottom"]) / table["r_bottom"])
+
+
+def supply_v(design: Design) -> tuple[float, float]:
+    """A default gives way to the other end, where only that is given."""
+    given = design.values
+    least = given.get("vin_min", min(SUPPLY_V[0], given.get("vin_max", SUPPLY_V[0])))
+    return least, given.get("vin_max", max(SUPPLY_V[1], least))
+
+
+def working_v(design: Design) -> tuple[float, float]:
+    """The lowest and the highest VOUT at which the LEDs are lit and regulated."""
+    try:
+        pin_v = design.led_pin_v
+    except MissingError:
+        pin_v = design.LED_PIN_V
+    spread = design.values.get("vf_tolerance", 0)
+    return (
+        design.series * (design.vf - spread) + pin_v[0],
+        design.series * (design.vf + spread) + pin_v[1],
+    )
+
+
+def lit_v(design: Design) -> float:
+    return 0.85 * working_v(design)[0]
+
+
+def highest_v(design: Design) -> float:
+    """An open string drives VOUT to the OVP threshold; with no divider given, to the rating."""
+    try:
+        return float(design.ovp_trip_max)
+    except MissingError:
+        return design.RATING_V
+
+
+def zero_v(table: dict[str, Any], adc_mv: tuple[int, int]) -> float:
+    return max(LEAST_ZERO_V, adc_mv[0] / 1000 * ratio(table))
+
+
+def for_device(table: dict[str, Any], design: Design, adc_mv: tuple[int, int]) -> dict[str, Any]:
+    """Millivolts of VOUT. `scale` is the divider's ratio in 256ths."""
+    return {
+        "pin": table["pin"],
+        "scale": round(256 * ratio(table)),
+        "zero_mv": round(1000 * zero_v(table, adc_mv)),
+        "lit_mv": round(1000 * lit_v(design)),
+        "high_mv": round(1100 * working_v(design)[1]),
+        "most_mv": round(min((adc_mv[1] - 1) * ratio(table), 1100 * highest_v(design))),
+        "supply_mv": [round(1000 * volts) for volts in supply_v(design)],
+    }
