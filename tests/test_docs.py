@@ -7,7 +7,7 @@ import tomllib
 import pytest
 
 import support
-from backlight import settings
+from backlight.config import settings
 from backlightctl import rules
 from backlightctl.board import keys
 from backlightctl.board.reader import from_tables

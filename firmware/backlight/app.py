@@ -1,4 +1,4 @@
-"""Runs the service under a watchdog, and leaves the outputs safe however it ends."""
+"""Runs the loop under a watchdog, and leaves the outputs safe however it ends."""
 
 import json
 import sys
@@ -8,18 +8,19 @@ import micropython
 
 from . import HOME, PROTOCOL, VERSION, ports
 from .errors import Refused
+from .memory.reset_memory import CRASHED, STOPPED, ResetMemory
 from .ports import safe
-from .retained import CRASHED, STOPPED, Retained
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .service import Service
+    from .loop import Loop
 
 BOARD_FORMAT = 1
 WATCHDOG_MS = 2000  # a flash erase can take 400 ms, and a save two of them
 CRASH_LOOP = 5
+CRASH_FILE = "/crash.txt"
 CTRL_C, NO_KEY = 3, -1
 
 
@@ -27,14 +28,14 @@ class App:
     """`slot` is the directory that this firmware and its board.json were installed in."""
 
     def __init__(self, slot: str, home: str = HOME) -> None:
-        self.home = home
+        self._home = home
         self._slot = slot
         self._force_safe()
-        self.safe_at = time.ticks_ms()
-        self.port = ports.detect()
-        self.retained = Retained(self.port)
-        self.board: dict[str, Any] = {}
-        self._service: Service | None = None
+        self._safe_at = time.ticks_ms()
+        self._port = ports.detect()
+        self._memory = ResetMemory(self._port)
+        self._board: dict[str, Any] = {}
+        self._loop: Loop | None = None
 
     def run(self) -> None:
         """Returns to the REPL on Ctrl-C or `maintenance`; resets the MCU after a crash."""
@@ -56,65 +57,71 @@ class App:
                     break
                 except KeyboardInterrupt:
                     pass
-        self.retained.mark(mark)
+        self._memory.mark(mark)
         try:
-            if self._service:
-                self._service.flush()
+            if self._loop:
+                self._loop.flush()
         finally:
             if reset:
-                self.port.reset()
-            self.port.stop_watchdog()
+                self._port.reset()
+            self._port.stop_watchdog()
 
-    def identity(self) -> "dict[str, Any]":
+    def _identity(self) -> "dict[str, Any]":
+        from .memory import crash
+
+        what, where = crash.summary(self._traceback() if self._memory.cause == "crash" else None)
         return {
             "protocol": PROTOCOL,
             "firmware": VERSION,
-            "build": self.board.get("build"),
-            "board": self.board.get("name"),
-            "chip": self.board.get("chip"),
-            "mcu": self.board.get("mcu"),
+            "build": self._board.get("build"),
+            "board": self._board.get("name"),
+            "chip": self._board.get("chip"),
+            "mcu": self._board.get("mcu"),
             "machine": sys.implementation._machine,
             "micropython": "%d.%d.%d" % sys.implementation.version[:3],
-            "console": self.board.get("console", "open"),
-            "reset_cause": self.retained.cause,
-            "crash": self._last_crash() if self.retained.cause == "crash" else None,
+            "console": self._board.get("console", "open"),
+            "reset_cause": self._memory.cause,
+            "crash": what,
+            "crash_at": where,
         }
 
     def _serve(self) -> bool:
         """Return whether to reset."""
-        self.feed = self.port.start_watchdog(WATCHDOG_MS)
+        feed = self._port.start_watchdog(WATCHDOG_MS)
         try:
             self._read_board()
-            if self.retained.crashes < CRASH_LOOP:
-                from .service import Service
+            if self._memory.crashes < CRASH_LOOP:
+                from .loop import Loop
 
-                self._service = Service(self)
-                self._service.run()
+                self._loop = Loop(self._board, self._port, self._memory, self._home, self._safe_at)
+                self._loop.run(feed, self._identity, self._traceback)
                 return False
             fault, reason = "crash_loop", "%d crashes or hangs in a row" % CRASH_LOOP
         except Refused as refused:
             fault, reason = "bad_config", refused.message
         self._darken()
-        from .rescue import Rescue
+        from .protocol.rescue import Rescue
 
-        return Rescue(self, fault, reason).run()
+        return Rescue(fault, reason, self._identity, self._traceback).run(
+            self._port.console(), feed
+        )
 
     def _read_board(self) -> None:
         try:
             with open(self._slot + "/board.json") as file:
                 board = json.loads(file.read())
             if board["format"] == BOARD_FORMAT:
-                self.board = board
+                self._board = board
         except (OSError, ValueError, KeyError, TypeError):
             pass
-        if self.board.get("console") != "locked":
+        if self._board.get("console") != "locked":
             micropython.kbd_intr(CTRL_C)  # main.py took it away
-        if not self.board:
+        if not self._board:
             raise Refused("config", "board.json is missing or damaged")
 
     def _darken(self) -> None:
-        if self._service:
-            self._service.darken()
+        if self._loop:
+            self._loop.darken()
         else:
             self._force_safe()
 
@@ -126,14 +133,12 @@ class App:
 
     def _note_crash(self, error: Exception) -> None:
         try:
-            with open(self.home + "/crash.txt", "w") as file:
+            with open(self._home + CRASH_FILE, "w") as file:
                 sys.print_exception(error, file)
         except OSError:
             pass
 
-    def _last_crash(self) -> "str | None":
-        try:
-            with open(self.home + "/crash.txt") as file:
-                return file.read().strip().split("\n")[-1][:80]
-        except (OSError, ValueError):
-            return None
+    def _traceback(self) -> "str | None":
+        from .memory import crash
+
+        return crash.read(self._home + CRASH_FILE)

@@ -2,9 +2,10 @@
 
 import time
 
-from . import levels, ports
+from . import ports
+from .brightness import levels
 from .controller import Controller
-from .dimmer import LONGEST_FADE_MS
+from .driver.dimmer import LONGEST_FADE_MS
 from .errors import Refused
 
 TYPE_CHECKING = False
@@ -20,6 +21,7 @@ class Light:
 
     def __init__(self, board: "dict[str, Any]") -> None:
         self.controller = Controller(board, ports.detect())
+        self.controller.guard()
         self._then = time.ticks_ms()
 
     def __enter__(self) -> "Light":

@@ -110,6 +110,10 @@ class Backlight:
     def faults(self) -> list[Fault]:
         return cast(list[Fault], self.request("faults")["faults"])
 
+    def crash(self) -> str | None:
+        """The traceback of the last crash, however long ago."""
+        return cast(str | None, self.request("crash")["traceback"])
+
     def clear(self) -> None:
         """Empty the fault log, refill the tries and try again."""
         self.request("clear")

@@ -4,7 +4,7 @@ import json
 from binascii import crc32
 from typing import Any
 
-from backlight.link import LINE_BYTES
+from backlight.protocol.link import LINE_BYTES
 
 from .errors import RefusedError, UsageError
 

@@ -24,6 +24,24 @@ def test_the_panel_is_back_within_a_second_at_a_level_not_yet_saved(start, mcu, 
     assert info["crash"] == ("RuntimeError: injected crash" if fault == "crash" else None)
 
 
+@pytest.mark.parametrize("crashes", [1, 5])
+def test_a_crash_leaves_its_place_and_its_traceback_on_a_locked_console(start, crashes):
+    virtual = start(level=35, console="locked")
+    assert (ask(virtual, "info")["crash_at"], ask(virtual, "crash")) == (None, {"traceback": None})
+    crash(virtual, crashes)
+    path, line = ask(virtual, "info")["crash_at"].split(":")
+    assert "_ipoll(" in (support.ROOT / "firmware" / path).read_text().split("\n")[int(line) - 1]
+    traceback = ask(virtual, "crash")["traceback"]
+    assert "app.py" in traceback
+    assert traceback.endswith(f'{path}", line {line}, in wait\nRuntimeError: injected crash')
+    virtual.reset("power")
+    virtual.run(500)
+    assert (ask(virtual, "info")["crash_at"], ask(virtual, "crash")["traceback"]) == (
+        None,
+        traceback,
+    )
+
+
 def assert_dark_but_answering(virtual, fault):
     virtual.run(10_000)
     boots = virtual.boots
@@ -126,14 +144,14 @@ def test_thirty_days_in_one_state_change_nothing(start, state):
     seen = duties(virtual)
 
     # The core is told the time, so it can be told of a month while the loop stands still.
-    running = virtual.runtime.modules["backlight.service"].Service
-    [service] = [thing for thing in gc.get_objects() if type(thing) is running]
-    controller, keeper = service._controller, service._keeper
-    before = max(integers([controller, keeper], set()))
+    running = virtual.runtime.modules["backlight.loop"].Loop
+    [loop] = [thing for thing in gc.get_objects() if type(thing) is running]
+    controller, autosave = loop._controller, loop._autosave
+    before = max(integers([controller, autosave], set()))
     for _ in range(30 * 24 * 60):
         controller.step(60_000)
-        keeper.step(60_000)
-    assert max(integers([controller, keeper], set())) <= max(before, 2**30 - 1)  # none allocates
+        autosave.step(60_000, False)
+    assert max(integers([controller, autosave], set())) <= max(before, 2**30 - 1)  # none allocates
     reply = ask(virtual, "status")
     assert (reply["state"], len(seen.changes)) == (state, 1)
     assert reply["uptime_ms"] // 86_400_000 == 30

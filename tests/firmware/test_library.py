@@ -57,5 +57,7 @@ def test_faults_are_recovered_while_the_program_sleeps(running):
 
 def test_the_package_has_this_version_and_every_chip_port_and_input():
     assert json.loads((ROOT / "firmware/package.json").read_text())["version"] == backlight.VERSION
-    parts = {path.relative_to(ROOT / "firmware") for path in ROOT.glob("firmware/*/*/*.py")}
+    rooms = ("brightness", "chips", "config", "driver", "inputs", "ports")
+    paths = [path for room in rooms for path in ROOT.glob(f"firmware/backlight/{room}/*.py")]
+    parts = {path.relative_to(ROOT / "firmware") for path in paths}
     assert {f"/lib/{path.as_posix()}" for path in parts if path.stem != "safe"} <= library().keys()

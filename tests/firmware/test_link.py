@@ -9,7 +9,7 @@ import pytest
 
 from support import PORTS, ask, duties, enables, status, typed
 
-VERBS = "set get on off status info faults clear watch config auto ambient maintenance help"
+VERBS = "set get on off status info faults clear crash watch config auto ambient maintenance help"
 LOCKED = {"console": "locked"}
 
 

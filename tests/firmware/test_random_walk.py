@@ -7,7 +7,6 @@ import random
 import pytest
 
 from backlightctl import RefusedError
-from backlightctl.deploy import bundle
 from backlightctl.sim.waves import Wave
 from support import ANALOG, CHIPS, PORTS, ask, luminance
 
@@ -87,7 +86,6 @@ def test_no_rule_is_broken_and_the_panel_ends_lit(start, chip, mcu):
         options = {
             "corner": rng.randrange(3),
             "fail1_latches": rng.random() < 0.5,
-            "form": rng.choice([bundle.SOURCE, bundle.LINKED]),
         }
         variant = VARIANTS[chip][episode % len(VARIANTS[chip])]
         with start(chip, options=options, mcu=mcu, **variant) as virtual:

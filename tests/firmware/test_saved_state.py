@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from backlight.faultlog import NAME, FaultLog
+from backlight.memory.faultlog import NAME, FaultLog
 from backlightctl.sim.clock import MS
 from support import CHIPS, PORTS, ask, duties, logged, status
 
@@ -159,7 +159,7 @@ def test_the_fault_log_keeps_its_newest_twelve():
         log.step(10)
         log.record(f"fault {number}", "passed")
     assert [entry[NAME] for entry in log.entries] == [f"fault {n}" for n in range(88, 100)]
-    assert len(log.unsent) == 12
+    assert list(iter(lambda: log.take_news(()), None)) == log.entries
 
 
 def test_a_state_of_format_1_opens_whole(start):

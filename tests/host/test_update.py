@@ -13,10 +13,10 @@ from backlightctl.sim.filesystem import Filesystem
 from backlightctl.sim.runtime import Runtime
 from support import ask
 
-OLD = bundle.build(support.board(), bundle.LINKED)
-NEW = bundle.build(support.board(dimming={"frequency": "400Hz"}), bundle.LINKED)
+OLD = bundle.build(support.board(), bundle.SOURCE)
+NEW = bundle.build(support.board(dimming={"frequency": "400Hz"}), bundle.SOURCE)
 # A new release: its code and its boot.py differ too.
-NEW.slot["backlight/link.py"] += b"\n# new"
+NEW.slot["pack"] += b"\n# new"
 NEW.root["boot.py"] += b"\n# new"
 
 
@@ -61,7 +61,7 @@ def filesystem(contents):
 @pytest.fixture
 def used(start):
     """A board that has a level, a setting and a file of its user's, and those files."""
-    virtual = start(level=33, options={"form": bundle.LINKED})
+    virtual = start(level=33)
     ask(virtual, "config tries 7")
     virtual.run(6000)
     return virtual, virtual.files.files | {"/lib/mine.py": b"mine"}
@@ -103,9 +103,9 @@ def test_a_file_that_arrives_damaged_is_not_put_to_use(used):
     files = filesystem(before)
 
     def garble(arguments):
-        is_write = len(arguments) == 3 and arguments[0].endswith("link.py")
+        is_write = len(arguments) == 3 and arguments[0].endswith("pack")
         return (*arguments[:2], "AAAA") if is_write else arguments
 
-    with pytest.raises(BacklightError, match=r"link\.py did not arrive intact"):
+    with pytest.raises(BacklightError, match=r"pack did not arrive intact"):
         update(virtual, files, garble=garble)
     assert boot_with(virtual, files)["build"] == OLD.build

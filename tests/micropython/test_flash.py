@@ -20,7 +20,7 @@ def test_a_blank_board_is_flashed_then_left_alone_then_updated(interpreter, flas
     assert run("--port", port, "set", "40%")[1] == "40\n"
     assert json.loads(flash(port, "pico-bd81a76", "--json")[1])["sent"] == []
     updated = json.loads(flash(port, "pico-bd81a44", "--json")[1])
-    assert "backlight/ports/safe.mpy" in updated["unchanged"]
+    assert "backlight.mpy" in updated["unchanged"]
     assert updated["info"]["chip"] == "BD81A44"
     assert run("--port", port, "get")[1] == "40\n"
     assert (interpreter.flash / "notes.txt").read_text() == "mine"

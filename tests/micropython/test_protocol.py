@@ -28,7 +28,7 @@ def test_every_verb_is_answered(interpreter, name):
         light.ambient(10)
         light.clear()
         assert light.faults() == []
-        assert len(light.request("help")["commands"]) == 14
+        assert len(light.request("help")["commands"]) == 15
         assert next(light.watch())["event"] == "state"
 
 

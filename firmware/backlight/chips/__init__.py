@@ -1,7 +1,6 @@
 """One module per chip family. Only the family in use is loaded."""
 
 from ..errors import Refused
-from ..plugins import load
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,6 +19,6 @@ def find(name: str) -> "type[Chip]":
     if name not in FAMILIES:
         raise Refused("config", "chip must be one of " + ", ".join(sorted(FAMILIES)), "chip")
     try:
-        return load("backlight.chips." + FAMILIES[name], name)
+        return getattr(__import__("backlight.chips." + FAMILIES[name], None, None, (name,)), name)
     except ImportError:
         raise Refused("config", "the %s's module is not installed" % name, "chip")  # noqa: B904

@@ -66,6 +66,8 @@ class Chip:
     MIN_STEP_NS = 0
     UNSTABLE_NS = 0  # either side of `unstable_duty`
     ANALOG_MV = (0, 0)  # at `analog_floor`, and at full current
+    OSCILLATOR_HZ = (0, 0)
+    SYNC_RATIO = (1.0, 1.0)  # of the oscillator
     SPREAD_BY_SYNC = False
     BOTH_LOW: "tuple[str, ...]" = ()  # causes beyond one of each flag's
 
@@ -98,6 +100,12 @@ class Chip:
         self.require_gpio(self.ENABLE_PIN)
         self.require_gpio(self.pwm_pin)
         self.require_within("frequency", self.pwm_window)
+
+    @classmethod
+    def sync_limits(cls, fosc: float) -> "tuple[float, float]":
+        """The lowest and the highest SYNC clock for an oscillator's frequency."""
+        (least_hz, most_hz), (low, high) = cls.OSCILLATOR_HZ, cls.SYNC_RATIO
+        return max(least_hz, low * fosc), min(most_hz, high * fosc)
 
     def derive(self) -> None:
         """Work out the attributes that depend on the configuration."""
@@ -141,7 +149,8 @@ class Chip:
             words = (key, pin, "high" if high else "low", tie)
             raise Refused("tied", "this %s needs %s %s, but that pin is %s" % words, key)
 
-    def derive_sync(self, lowest_hz: float, highest_hz: float) -> None:
+    def derive_sync(self, fosc: float) -> None:
+        lowest_hz, highest_hz = self.sync_limits(fosc)
         self.sync_window = (int(lowest_hz + 0.5), int(highest_hz + 0.5))
         mode = self.config["sync"]
         if mode == "spread" and not self.SPREAD_BY_SYNC:

@@ -15,6 +15,7 @@ class BD8113(Chip):
     MIN_ON_NS = 25_000  # Electrical characteristics
     ANALOG_MV = (200, 2000)  # Output current setting; its gain is graphed only down to a tenth
     OSCILLATOR_HZ = (250_000, 600_000)  # Operating conditions
+    SYNC_RATIO = (1.0, float("inf"))
     OVP_PIN_V = (1.9, 2.0, 2.1)
     SOFT_START_F = (1e-9, 100e-9)
     LATCH_COUNT = 32770  # LED Short Detection
@@ -64,7 +65,7 @@ class BD8113(Chip):
     def derive(self) -> None:
         config = self.config
         fosc = self.oscillator_hz(self.need("r_rt"))
-        self.derive_sync(fosc, self.OSCILLATOR_HZ[1])
+        self.derive_sync(fosc)
         self.strap("leden", config["strings"] == 1, "strings")
         if self.pins.get("vdac", "low") == "low":  # Output current setting
             raise Refused(

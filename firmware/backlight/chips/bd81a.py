@@ -58,10 +58,7 @@ class Bd81a(Chip):
     def derive(self) -> None:
         config, need = self.config, self.need
         fosc = self.oscillator_hz(need("r_rt"))
-        self.derive_sync(
-            max(self.OSCILLATOR_HZ[0], self.SYNC_RATIO[0] * fosc),
-            min(self.OSCILLATOR_HZ[1], self.SYNC_RATIO[1] * fosc),
-        )
+        self.derive_sync(fosc)
         code = self.STRINGS.index(config["strings"])  # Table 1
         # Absolute Maximum Ratings: no strap may exceed VREG, which is 0 V while EN is low.
         self.strap("leden1", bool(code & 1), "strings", True)

@@ -43,10 +43,7 @@ class BD82A26(Chip):
         fosc = 0.0
         if "r_rt" in config or not isinstance(config["sync"], str):
             fosc = self.oscillator_hz(self.need("r_rt"))
-        self.derive_sync(
-            max(self.OSCILLATOR_HZ[0], self.SYNC_RATIO[0] * fosc),
-            min(self.OSCILLATOR_HZ[1], self.SYNC_RATIO[1] * fosc),
-        )
+        self.derive_sync(fosc)
         delayed = config["phase_delay"]
         if delayed and config.get("bundled"):  # 1.6
             raise Refused(

@@ -1,4 +1,4 @@
-"""Optional inputs. Each tells the arbiter what it has measured."""
+"""Optional inputs. Each is handed its pin's port, the log, and whom to tell what it measures."""
 
 from ..tables import look_up
 
@@ -6,7 +6,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from ..controller import Controller
+    from ..memory.faultlog import FaultLog
     from ..ports.base import Port
 
 
@@ -16,10 +16,10 @@ class Sensor:
     NAME = ""
     EVERY_MS = 100
 
-    def __init__(self, config: "dict[str, Any]", port: "Port", controller: "Controller") -> None:
+    def __init__(self, log: "FaultLog") -> None:
         self.fault = ""
         self.ready = True
-        self.arbiter = controller.arbiter
+        self._log = log
         self._since_ms = 0
 
     def step(self, elapsed_ms: int) -> bool:
@@ -43,12 +43,11 @@ class AnalogSensor(Sensor):
 
     DOUBT = 3  # readings in a row that it takes to fail, or to come back
 
-    def __init__(self, config: "dict[str, Any]", port: "Port", controller: "Controller") -> None:
-        super().__init__(config, port, controller)
+    def __init__(self, config: "dict[str, Any]", port: "Port", log: "FaultLog") -> None:
+        super().__init__(log)
         self._adc = port.adc(config["pin"]) if "pin" in config else None
         self._points = config.get("sensor", ())
         self._valid_mv = config.get("valid_mv", (0, 0))
-        self._log = controller.log
         self._fault_name = self.NAME + "_sensor"
         self._contrary = self.DOUBT - 1  # the first reading is believed at once
 

@@ -5,9 +5,11 @@ from . import AnalogSensor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
-    from ..controller import Controller
+    from ..brightness.arbiter import Arbiter
+    from ..memory.faultlog import FaultLog
     from ..ports.base import Port
 
 LEVELS = ((0, 1000), (10, 2000), (100, 4000), (1000, 7000), (10_000, 10_000))  # lux, hundredths
@@ -23,16 +25,24 @@ class Ambient(AnalogSensor):
 
     NAME = "ambient"
 
-    def __init__(self, config: "dict[str, Any]", port: "Port", controller: "Controller") -> None:
-        super().__init__(config, port, controller)
-        self._controller = controller
+    def __init__(
+        self,
+        config: "dict[str, Any]",
+        port: "Port",
+        arbiter: "Arbiter",
+        log: "FaultLog",
+        duty: "Callable[[], int]",
+    ) -> None:
+        """`duty` gives the panel's own, in 1/10,000."""
+        super().__init__(config, port, log)
+        self._arbiter = arbiter
+        self._duty = duty
         self._levels = config.get("levels", LEVELS)
         self._fallback = config.get("fallback", FALLBACK)
         self._panel_lux = config.get("panel_lux", 0)
         self._host_lux = self._host_left_ms = 0
         self._lux = self._held = -1
         self._side = self._side_ms = self._nearest = 0
-        self.arbiter.auto_least = self._levels[0][1]
         self.sample(0)
 
     def tell(self, lux: int) -> None:
@@ -48,9 +58,7 @@ class Ambient(AnalogSensor):
         if self._host_left_ms:
             lux = self._host_lux
         elif lux is not None and self._panel_lux:
-            controller = self._controller
-            duty = controller.dimmer.pulse * 1000 // controller.plan.pulses.period
-            lux = max(0, lux - self._panel_lux * duty // 1000)
+            lux = max(0, lux - self._panel_lux * self._duty() // 10_000)
         if lux is not None:
             self._lux = lux
             self._filter(lux, elapsed_ms)
@@ -78,8 +86,7 @@ class Ambient(AnalogSensor):
         self._offer(look_up(self._levels, lux), fade_ms)
 
     def _offer(self, level: int, fade_ms: int) -> None:
-        self.arbiter.auto_level = level
-        self.arbiter.update(fade_ms)
+        self._arbiter.follow_ambient(level, self._levels[0][1], fade_ms)
 
     def report(self) -> bytes:
         if self._lux < 0:

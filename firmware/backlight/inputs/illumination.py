@@ -1,15 +1,16 @@
 """The car's illumination wire, steady or chopped, as night mode and a dimmer wheel."""
 
+from ..brightness.levels import FULL, text
 from ..chips.base import gpio
 from ..errors import Refused
-from ..levels import FULL, text
 from . import Sensor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from ..controller import Controller
+    from ..brightness.arbiter import Arbiter
+    from ..memory.faultlog import FaultLog
     from ..ports.base import Port
 
 FIRST_MS = 21  # one cycle at 50 Hz: first light waits for this
@@ -26,8 +27,11 @@ class Illumination(Sensor):
     NAME = "illumination"
     EVERY_MS = 45  # holds three edges at 50 Hz
 
-    def __init__(self, config: "dict[str, Any]", port: "Port", controller: "Controller") -> None:
-        super().__init__(config, port, controller)
+    def __init__(
+        self, config: "dict[str, Any]", port: "Port", arbiter: "Arbiter", log: "FaultLog"
+    ) -> None:
+        super().__init__(log)
+        self._arbiter = arbiter
         wiring = gpio(config.get("pin"))
         if not wiring:
             raise Refused("config", "illumination needs a pin", "pin")
@@ -47,7 +51,7 @@ class Illumination(Sensor):
         return False
 
     def sample(self, elapsed_ms: int) -> None:
-        pin, arbiter = self._pin, self.arbiter
+        pin, arbiter = self._pin, self._arbiter
         live = pin.edges > 0 or pin.active()
         if live and self._has_wheel:
             self._follow_wheel(pin.duty() if pin.edges else FULL)
@@ -57,8 +61,7 @@ class Illumination(Sensor):
         if not self.ready or self._contrary_ms >= (NIGHT_MS if live else DAY_MS):
             self.ready = True
             self._contrary_ms = 0
-            arbiter.night = live
-            arbiter.update(FADE_MS)
+            arbiter.follow_night(live, FADE_MS)
 
     def _follow_wheel(self, duty: int) -> None:
         """Two measurements must agree, as a bounce or a late interrupt gives a wild one."""
@@ -71,9 +74,8 @@ class Illumination(Sensor):
 
     def _turn(self, duty: int) -> None:
         self._duty = duty
-        self.arbiter.wheel = WHEEL_LEAST + (FULL - WHEEL_LEAST) * duty // FULL
-        self.arbiter.update(200)
+        self._arbiter.follow_wheel(WHEEL_LEAST + (FULL - WHEEL_LEAST) * duty // FULL, 200)
 
     def report(self) -> bytes:
-        night = b'"night": true' if self.arbiter.night else b'"night": false'
+        night = b'"night": true' if self._arbiter.night else b'"night": false'
         return night + b', "wheel": ' + text(self._duty) if self._has_wheel else night

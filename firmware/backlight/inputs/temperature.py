@@ -7,7 +7,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from ..controller import Controller
+    from ..brightness.arbiter import Arbiter
+    from ..memory.faultlog import FaultLog
     from ..ports.base import Port
 
 SLACK = 5  # the ceiling ignores a change of up to half a degree
@@ -18,8 +19,11 @@ class Temperature(AnalogSensor):
     NAME = "temperature"
     EVERY_MS = 250
 
-    def __init__(self, config: "dict[str, Any]", port: "Port", controller: "Controller") -> None:
-        super().__init__(config, port, controller)
+    def __init__(
+        self, config: "dict[str, Any]", port: "Port", arbiter: "Arbiter", log: "FaultLog"
+    ) -> None:
+        super().__init__(config, port, log)
+        self._arbiter = arbiter
         self._ceilings = config["ceilings"]
         self._fallback = config["fallback"]
         self._sum: int | None = None  # eight times the running mean
@@ -30,17 +34,13 @@ class Temperature(AnalogSensor):
         reading = self.read()
         if self.fault:
             self._sum = self._held = None
-            self._offer(self._fallback)
+            self._arbiter.follow_panel_heat(self._fallback, FADE_MS)
         elif reading is not None:
             self._sum = reading * 8 if self._sum is None else self._sum + reading - self._sum // 8
             mean = self._sum // 8
             if self._held is None or abs(mean - self._held) > SLACK:
                 self._held = mean
-                self._offer(look_up(self._ceilings, mean))
-
-    def _offer(self, ceiling: int) -> None:
-        self.arbiter.panel_ceiling = ceiling
-        self.arbiter.update(FADE_MS)
+                self._arbiter.follow_panel_heat(look_up(self._ceilings, mean), FADE_MS)
 
     def report(self) -> bytes:
         if self._sum is None:

@@ -12,7 +12,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
-    from ..timebase import Ledc, Slice, Timebase
+    from .timebase import Ledc, Slice, Timebase
 
 ANALOG_HZ = 30_000  # easy to filter, with 11 bits or more on every port
 KEPT_WORDS = 4

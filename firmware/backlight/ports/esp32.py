@@ -7,14 +7,14 @@ from array import array
 import machine
 from machine import Pin, Timer
 
-from ..timebase import Ledc
 from .base import KEPT_WORDS, Console, Output, Port, Ticker
+from .timebase import Ledc
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
-    from ..timebase import Timebase
+    from .timebase import Timebase
 
 _CLASSIC = hasattr(machine, "DAC")  # of the three, only it has one
 _DAC_PINS = (25, 26)

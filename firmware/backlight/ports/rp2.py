@@ -6,14 +6,14 @@ import sys
 import machine
 from machine import Timer, mem32
 
-from ..timebase import Slice
 from .base import KEPT_WORDS, Console, Output, Port, Ticker
+from .timebase import Slice
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
-    from ..timebase import Timebase
+    from .timebase import Timebase
 
 _RP2350 = "RP2350" in sys.implementation._machine
 _PWM = 0x400A8000 if _RP2350 else 0x40050000

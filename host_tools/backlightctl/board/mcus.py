@@ -3,7 +3,7 @@
 from collections.abc import Container
 from dataclasses import dataclass
 
-from backlight.timebase import Ledc, Slice
+from backlight.ports.timebase import Ledc, Slice
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,11 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from backlight import chips, settings
+from backlight import chips
 from backlight.chips.base import gpio
+from backlight.config import settings
+from backlight.config.plan import Plan
 from backlight.errors import Refused
-from backlight.plan import Plan
 
 from ..errors import BoardFileError
 from . import keys, sensors, vout

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from backlight import chips, settings
+from backlight import chips
+from backlight.config import settings
 from backlight.errors import Refused
 
 from .. import resources

@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 from typing import Any
 
-from backlight import levels
+from backlight.brightness import levels
 from backlight.chips.base import gpio
 
 from ..errors import BoardFileError

@@ -7,7 +7,7 @@ import re
 from typing import Any
 
 from backlight import chips
-from backlight.settings import MOST_POINTS
+from backlight.config.settings import MOST_POINTS
 
 from .. import units
 from .keys import PIN, SWITCH, WHOLE, WORD, Key

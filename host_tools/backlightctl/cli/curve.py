@@ -4,8 +4,8 @@ import math
 from argparse import Namespace
 from typing import Any
 
-from backlight import curves, levels
-from backlight.plan import Plan
+from backlight.brightness import curves, levels
+from backlight.config.plan import Plan
 
 from .. import board, units
 from ..errors import UsageError

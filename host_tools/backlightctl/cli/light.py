@@ -80,6 +80,11 @@ def faults(args: Namespace) -> None:
     emit(args, reply, "\n".join(lines) or "no faults logged")
 
 
+def crash(args: Namespace) -> None:
+    reply = _request(args, "crash")
+    emit(args, reply, reply["traceback"] or "no crash recorded")
+
+
 def clear(args: Namespace) -> None:
     emit(args, _request(args, "clear"), "")
 

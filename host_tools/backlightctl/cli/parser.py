@@ -43,7 +43,7 @@ def _complete_board(prefix: str, **more: Any) -> list[str]:
 
 
 def _complete_setting(**_more: Any) -> list[str]:
-    from backlight.settings import SETTINGS
+    from backlight.config.settings import SETTINGS
 
     return list(SETTINGS)
 
@@ -76,6 +76,7 @@ def build() -> argparse.ArgumentParser:
     command("info", "light.info", "show versions, limits and the last reset's cause")
     command("faults", "light.faults", "show the fault log")
     command("clear", "light.clear", "empty the fault log, and try again")
+    command("crash", "light.crash", "print the traceback of the last crash")
     command("watch", "watch.watch", "a live view; when piped, one line per event")
     sub = command("config", "light.config", "show or change the settings kept on the board")
     sub.add_argument("key", metavar="KEY", nargs="?").completer = _complete_setting  # type: ignore[attr-defined]

@@ -1,24 +1,23 @@
 """The files that one board needs."""
 
+import functools
 import hashlib
 import json
+import posixpath
 import subprocess
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 from backlight import HOME, chips
-from backlight.controller import INPUTS
 
 from .. import resources
 from ..board import Board
 from ..board.model import ANALOG_PINS, FAIL_PINS
 from ..errors import BacklightError
-from .linker import link
 
-SOURCE, LINKED, COMPILED = "source", "linked", "compiled"  # the forms that the code can take
-# Needed before all else, after first light, or perhaps never. Any board can be told the lux.
-_APART = ("ports.safe", "link", "report", "commands", "rescue", "inputs.ambient")
+SOURCE, COMPILED = "source", "compiled"  # for the virtual board, and for a real one
+LINKED = SOURCE  # another name that `form` takes
 
 
 @dataclass(frozen=True)
@@ -49,36 +48,45 @@ def build(board: Board, form: str = COMPILED) -> Bundle:
 
 
 def _code(board: Board, form: str) -> dict[str, bytes]:
-    """The package, without the other chips and the other port."""
-    chip, port = f"chips.{chips.FAMILIES[board.chip]}", f"ports.{board.mcu.platform}"
-    unused = {"ports.rp2", "ports.esp32", *(f"chips.{name}" for name in chips.FAMILIES.values())}
-    paths, sources = {}, {}
+    """The loader and its pack: the package, without the other chips and the other port."""
+    unused = {"ports/rp2.py", "ports/esp32.py", *(f"chips/{x}.py" for x in chips.FAMILIES.values())}
+    unused -= {f"ports/{board.mcu.platform}.py", f"chips/{chips.FAMILIES[board.chip]}.py"}
+    suffix = ".mpy" if form == COMPILED else ".py"
+
+    def module(file: Path, name: str) -> bytes:
+        source = file.read_text(encoding="utf-8")
+        return compile_source(source, name) if form == COMPILED else source.encode()
+
+    modules = {}
     for file in sorted(resources.PACKAGE.rglob("*.py")):
-        path = file.relative_to(resources.PACKAGE.parent).with_suffix("").as_posix()
-        name = path.removesuffix("/__init__").replace("/", ".")
-        if name.removeprefix("backlight.") not in unused - {chip, port}:
-            paths[name], sources[name] = path, file.read_text(encoding="utf-8")
-    if form != SOURCE:
-        packages = [name for name, path in paths.items() if path.endswith("__init__")]
-        plugins = {board.chip: f"backlight.{chip}"}
-        plugins |= {INPUTS[name]: f"backlight.inputs.{name}" for name in board.inputs}
-        apart = [
-            f"backlight.{name}" for name in _APART if f"backlight.{name}" not in plugins.values()
-        ]
-        sources = link(sources, packages, plugins, apart)
-    if form != COMPILED:
-        return {f"{paths[name]}.py": source.encode() for name, source in sources.items()}
-    return {f"{paths[name]}.mpy": compile_source(source, name) for name, source in sources.items()}
+        path = file.relative_to(resources.PACKAGE).as_posix()
+        if path not in unused:
+            modules[f"/{path.removesuffix('.py')}{suffix}"] = module(file, f"backlight/{path}")
+    loader = module(resources.FIRMWARE / "loader.py", "loader.py")
+    return {f"backlight{suffix}": loader, "pack": pack(modules)}
 
 
+def pack(files: dict[str, bytes]) -> bytes:
+    """Files end to end behind an index, as firmware/loader.py reads them."""
+    directories = dict.fromkeys(sorted(map(posixpath.dirname, files)), b"")
+    entries = directories | files
+    index_bytes = sum(len(f"\n{path} 000000 000000") for path in entries)
+    index, offset = f"{index_bytes:06}", 6 + index_bytes
+    for path, data in entries.items():
+        index += f"\n{path} {offset:06} {len(data):06}"
+        offset += len(data)
+    return index.encode() + b"".join(entries.values())
+
+
+@functools.lru_cache(maxsize=256)
 def compile_source(source: str, name: str) -> bytes:
-    """Line numbers are left out, as they would be those of the linked text."""
+    """`name` is the file that a traceback will give."""
     import mpy_cross
 
     with tempfile.TemporaryDirectory() as directory:
         text, target = Path(directory) / "in.py", Path(directory) / "out.mpy"
         text.write_text(source, encoding="utf-8")
-        process = mpy_cross.run("-O3", "-s", name, "-o", target, text, stderr=subprocess.PIPE)
+        process = mpy_cross.run("-s", name, "-o", target, text, stderr=subprocess.PIPE)
         complaint = process.communicate()[1].decode(errors="replace").strip()
         if process.returncode:
             raise BacklightError(f"mpy-cross could not compile {name}: {complaint}")

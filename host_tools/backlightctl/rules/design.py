@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from backlight import chips
-from backlight.settings import SETTINGS
+from backlight.config.settings import SETTINGS
 
 from .. import units
 from ..board import keys

@@ -4,8 +4,8 @@ import json
 from typing import Any
 
 from backlight import chips
+from backlight.config.plan import Plan
 from backlight.errors import Refused
-from backlight.plan import Plan
 
 from .. import units
 from ..board import Board, keys

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from backlight import chips
-from backlight.timebase import Slice
+from backlight.ports.timebase import Slice
 
 from ..board import Board
 from ..board.model import ANALOG_PINS, FAIL_PINS

@@ -14,7 +14,7 @@ from .mcu import Mcu
 
 TICKS_PERIOD = 1 << 30
 POLL_NS = 15 * US  # about what a poll costs on a Pico
-_STANDARD = ("array", "binascii", "hashlib", "json")
+_STANDARD = ("array", "binascii", "hashlib", "io", "json")
 _POLLIN, _POLLOUT = 1, 4
 
 
@@ -38,12 +38,14 @@ class Runtime:
         self._wait = wait
         self._ticks_from = ticks_from
         self.interrupt_key = 3
+        self._mounts: dict[str, Any] = {}
         self.modules: dict[str, Any] = {
             "machine": mcu.machine(),
             "time": self._time(),
             "sys": self._sys(),
             "select": SimpleNamespace(poll=self._poller, POLLIN=_POLLIN, POLLOUT=_POLLOUT),
             "os": files,
+            "vfs": SimpleNamespace(mount=lambda system, at: self._mounts.update({at: system})),
             "gc": SimpleNamespace(collect=lambda: None, mem_free=lambda: 0),  # there is no heap
             "micropython": SimpleNamespace(kbd_intr=self._kbd_intr),
         }
@@ -77,22 +79,32 @@ class Runtime:
         if name in _STANDARD:
             return importlib.import_module(name)
         parent, _, leaf = name.rpartition(".")
-        for directory in self._load(parent).__path__ if parent else self.modules["sys"].path:
+        directories = [self._load(parent).__path__] if parent else self.modules["sys"].path
+        for directory in directories:
             for path in (f"{directory}/{leaf}/__init__.py", f"{directory}/{leaf}.py"):
-                if path in self._files.files:
-                    return self._execute(name, path)
+                if (source := self._source(path)) is not None:
+                    return self._execute(name, path, source)
         raise ImportError(f"no module named '{name}'")
 
-    def _execute(self, name: str, path: str) -> ModuleType:
+    def _source(self, path: str) -> bytes | None:
+        for at, system in self._mounts.items():
+            if path.startswith(at + "/"):
+                try:
+                    return bytes(system.open(path.removeprefix(at), "rb").read())
+                except OSError:
+                    return None
+        return self._files.files.get(path)
+
+    def _execute(self, name: str, path: str, source: bytes) -> ModuleType:
         module = ModuleType(name)
         parent, _, leaf = name.rpartition(".")
         scope = vars(module)
-        scope.update(__builtins__=self._builtins, __package__=parent)
-        if path.endswith("/__init__.py"):
-            scope.update(__package__=name, __path__=[path.rpartition("/")[0]])
+        scope.update(__builtins__=self._builtins, __package__=parent, __file__=path)
+        if path.endswith(f"/{leaf}/__init__.py"):
+            scope.update(__package__=name, __path__=path.rpartition("/")[0])
         self.modules[name] = module
         try:
-            exec(_compile(self._files.files[path], path), scope)
+            exec(_compile(source, path), scope)
         except BaseException:
             del self.modules[name]
             raise
@@ -126,7 +138,12 @@ class Runtime:
             return len(buffer)
 
         def print_exception(error: BaseException, file: IO[str] | None = None) -> None:
-            text = "".join(traceback.format_exception(error))
+            text = "Traceback (most recent call last):\n"
+            for frame, line in traceback.walk_tb(error.__traceback__):
+                if frame.f_builtins is self._builtins:  # on a board, the mocks would be C
+                    code = frame.f_code
+                    text += f'  File "{code.co_filename}", line {line}, in {code.co_name}\n'
+            text += f"{type(error).__name__}: {error}\n"
             file.write(text) if file else mcu.write(text.replace("\n", "\r\n").encode())
 
         title = mcu.circuit.board.mcu.title.replace("-", "")

@@ -1,18 +1,18 @@
 """What survives a reset without touching flash: why it came, how often, and the level."""
 
-from .levels import FULL
+from ..brightness.levels import FULL
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .arbiter import Arbiter
-    from .ports.base import Port
+    from ..brightness.arbiter import Arbiter
+    from ..ports.base import Port
 
 RUNNING, CRASHED, STOPPED = 0x0B1C0001, 0x0B1C0002, 0x0B1C0003
 _MARK, _CRASHES, _LIGHT, _OFFSET = range(4)
 _ON, _AUTO = 1 << 14, 1 << 15
 
 
-class Retained:
+class ResetMemory:
     """`cause` is "power_on", "watchdog", "crash", "reset", or "restart" after an orderly stop."""
 
     def __init__(self, port: "Port") -> None:

@@ -2,10 +2,10 @@
 
 import json
 
-from . import levels, settings
-from .dimmer import LONGEST_FADE_MS
-from .errors import Refused
-from .recovery import LOCKOUT
+from ..brightness import levels
+from ..config import settings
+from ..driver.dimmer import LONGEST_FADE_MS
+from ..errors import Refused
 from .report import Report
 
 TYPE_CHECKING = False
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from .controller import Controller
+    from ..controller import Controller
     from .link import Verbs
 
 MOST_LUX = 200_000
@@ -26,6 +26,7 @@ USAGE = (
     "info",
     "faults",
     "clear",
+    "crash",
     "watch on|off",
     "config [KEY [VALUE|default]]",
     "auto [on|off]",
@@ -73,10 +74,16 @@ def _ascii(word: bytes) -> str:
 class Commands:
     """`identity` gives the part of `info` that the controller does not know."""
 
-    def __init__(self, controller: "Controller", identity: "Callable[[], dict[str, Any]]") -> None:
+    def __init__(
+        self,
+        controller: "Controller",
+        identity: "Callable[[], dict[str, Any]]",
+        traceback: "Callable[[], str | None]",
+    ) -> None:
         self._controller = controller
         self._arbiter = controller.arbiter
         self._identity = identity
+        self._traceback = traceback
         self.report = Report(controller)
         self.watching = False
         self.leaving = False
@@ -87,7 +94,7 @@ class Commands:
 
     def _target(self) -> bytes:
         end = b"}"
-        if self._controller.recovery.mode == LOCKOUT:
+        if self._controller.recovery.locked_out:
             end = b', "warning": "in lockout: the light stays off until clear"}'
         return b'{"target": ' + levels.text(self._arbiter.target) + end
 
@@ -141,6 +148,10 @@ class Commands:
         self._controller.clear()
         return self._target()
 
+    def _crash(self, words: "list[bytes]") -> bytes:
+        _count("crash", words, 0, 0)
+        return json.dumps({"traceback": self._traceback()}).encode()
+
     def _watch(self, words: "list[bytes]") -> bytes:
         watching = _switch("watch", words or [b"on"])
         if watching and not self.watching:
@@ -150,14 +161,14 @@ class Commands:
 
     def _config(self, words: "list[bytes]") -> bytes:
         _count("config", words, 0, 2)
-        controller = self._controller
-        keys = [_ascii(words[0])] if words else controller.setting_names()
+        configuration = self._controller.configuration
+        keys = [_ascii(words[0])] if words else configuration.names()
         if len(words) == 2:
-            controller.configure(keys[0], _ascii(words[1]))
-            keys = [key for key in keys if key in controller.setting_names()]
+            self._controller.configure(keys[0], _ascii(words[1]))
+            keys = [key for key in keys if key in configuration.names()]
         elif words:
-            controller.require_setting(keys[0])
-        config = controller.plan.config
+            configuration.require(keys[0])
+        config = configuration.plan.config
         pairs = ['"%s": %s' % (key, settings.as_json(key, config[key])) for key in keys]
         return b"{%s}" % ", ".join(pairs).encode()
 
@@ -175,7 +186,7 @@ class Commands:
         lux = int(b"0" + whole) + (part >= b"5")
         if lux > MOST_LUX:
             raise Refused("range", "lux must be 0 to %d" % MOST_LUX)
-        self._controller.input("ambient").tell(lux)
+        self._controller.ambient().tell(lux)
         return b'{"lux": %d}' % lux
 
     def _maintenance(self, words: "list[bytes]") -> bytes:

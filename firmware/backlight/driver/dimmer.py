@@ -2,8 +2,8 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .plan import Plan
-    from .ports.base import Output, Port
+    from ..config.plan import Plan
+    from ..ports.base import Output, Port
 
 TICK_MS = 2
 LONGEST_FADE_MS = 3_600_000
@@ -61,8 +61,13 @@ class Dimmer:
     def prepare_analog(self) -> None:
         self._write_analog(self._plan.curve.light(self.level))
 
-    def light_up(self) -> None:
-        self._least_pulse = self._plan.start_pulse
+    def duty(self) -> int:
+        """On the pin now, in 1/10,000."""
+        return self.pulse * 10_000 // self._plan.pulses.period
+
+    def light_up(self, least_pulse: int) -> None:
+        """No pulse is shorter than `least_pulse` until `release`."""
+        self._least_pulse = least_pulse
         self._show()
         self.lit = True
 

@@ -1,9 +1,9 @@
 """Everything that follows from one configuration on one MCU. Making a plan touches no pin."""
 
-from . import chips
-from .chips.base import ms
-from .curves import Curve
-from .errors import Refused
+from .. import chips
+from ..brightness.curves import Curve
+from ..chips.base import ms
+from ..errors import Refused
 from .pulses import Pulses
 
 TYPE_CHECKING = False
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from .timebase import Ledc, Slice, Timebase
+    from ..ports.timebase import Ledc, Slice, Timebase
 
 TICK_BITS = 6  # light is counted in 64ths of a PWM tick at full current
 

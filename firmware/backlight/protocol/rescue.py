@@ -4,41 +4,50 @@ import gc
 import json
 import time
 
-from .errors import Refused
+from ..errors import Refused
 from .link import Link
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .app import App
+    from collections.abc import Callable
+    from typing import Any
+
+    from ..ports.base import Console
     from .link import Verbs
 
+_VERBS = ("status", "info", "faults", "clear", "crash", "maintenance")
 _REFUSED = (b"set", b"on", b"config", b"auto", b"ambient")
 
 
 class Rescue:
     """`fault` is "crash_loop" or "bad_config", and `reason` says more."""
 
-    def __init__(self, app: "App", fault: str, reason: str) -> None:
-        self._app = app
+    def __init__(
+        self,
+        fault: str,
+        reason: str,
+        identity: "Callable[[], dict[str, Any]]",
+        traceback: "Callable[[], str | None]",
+    ) -> None:
+        self._identity = identity
+        self._traceback = traceback
         self._fault = fault
         self._reason = reason
         self._leaving = self._retrying = False
         self._uptime_ms = 0
 
-    def run(self) -> bool:
+    def run(self, console: "Console", feed: "Callable[[], None]") -> bool:
         """Return whether the host asked for another try, not for the REPL."""
         verbs: Verbs = dict.fromkeys(_REFUSED, self._refuse)
         verbs[b"get"] = verbs[b"off"] = lambda _: b'{"target": 0.0}'
         verbs[b"watch"] = lambda _: b'{"watch": false}'
-        verbs[b"help"] = lambda _: (
-            b'{"commands": ["status", "info", "faults", "clear", "maintenance"]}'
-        )
-        for name in ("status", "info", "faults", "clear", "maintenance"):
+        verbs[b"help"] = lambda _: json.dumps({"commands": _VERBS}).encode()
+        for name in _VERBS:
             verbs[name.encode()] = getattr(self, "_" + name)
-        link = Link(self._app.port.console(), verbs)
+        link = Link(console, verbs)
         then = time.ticks_ms()
         while not self._leaving:
-            self._app.feed()
+            feed()
             now = time.ticks_ms()
             elapsed_ms, then = time.ticks_diff(now, then), now
             self._uptime_ms += elapsed_ms
@@ -59,7 +68,7 @@ class Rescue:
         ) % (self._fault.encode(), self._uptime_ms, gc.mem_free())
 
     def _info(self, _words: "list[bytes]") -> bytes:
-        info = self._app.identity()
+        info = self._identity()
         info["rescue"] = self._reason
         return json.dumps(info).encode()
 
@@ -72,6 +81,9 @@ class Rescue:
     def _clear(self, _words: "list[bytes]") -> bytes:
         self._leaving = self._retrying = True
         return b'{"target": 0.0}'
+
+    def _crash(self, _words: "list[bytes]") -> bytes:
+        return json.dumps({"traceback": self._traceback()}).encode()
 
     def _maintenance(self, _words: "list[bytes]") -> bytes:
         self._leaving = True

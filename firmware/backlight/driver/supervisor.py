@@ -1,12 +1,12 @@
 """The only owner of EN and the straps: runs the chip's start sequence, and stops it."""
 
-from .chips import base
+from ..chips import base
 from .dimmer import Dimmer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .plan import Plan
-    from .ports.base import Input, Output, Port
+    from ..config.plan import Plan
+    from ..ports.base import Input, Output, Port
 
 NEVER_MS = 1_000_000
 
@@ -125,6 +125,6 @@ class Supervisor:
         elif action == base.DIAGNOSE:
             self.at_diagnosis = self.flags()
         elif action == base.PWM:
-            self.dimmer.light_up()
+            self.dimmer.light_up(self.plan.start_pulse)
         elif action == base.RELEASE:
             self.dimmer.release()

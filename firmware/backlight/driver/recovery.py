@@ -1,11 +1,11 @@
 """The recovery policy: what is done about each FAIL flag."""
 
-from .chips import base
+from ..chips import base
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .faultlog import FaultLog
-    from .ports.base import Input
+    from ..memory.faultlog import FaultLog
+    from ..ports.base import Input
     from .supervisor import Supervisor
 
 RECOVERING = "recovering"
@@ -39,7 +39,7 @@ class Recovery:
         ]
         self.mode = ""  # or RECOVERING, DEGRADED or LOCKOUT
         self.flags = 0  # valid, and low now
-        self.hot = False
+        self.hot = self.locked_out = False
         self.tries_used = 0
         self._cause = ""
         self._valid = False
@@ -68,6 +68,7 @@ class Recovery:
             self._supervisor.restart()
             self._valid = False  # the old latch must not cost a try on its way out
         self.mode = ""
+        self.locked_out = False
         self.tries_used = 0
         self._doubt = False
 
@@ -165,6 +166,7 @@ class Recovery:
                 not self._arose_lit and supervisor.plan.chip.cannot_light(supervisor.at_diagnosis)
             ):
                 self.mode = action = LOCKOUT
+                self.locked_out = True
             else:
                 self.mode = action = DEGRADED
         self._log.record(meaning.name, action, flags)

@@ -2,8 +2,8 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .chips.base import Chip
-    from .timebase import Timebase
+    from ..chips.base import Chip
+    from ..ports.timebase import Timebase
 
 
 class Pulses:

@@ -30,7 +30,7 @@ def _read(path: str) -> "bytes | None":
         return file.read(min(size, MOST_BYTES))
 
 
-class Store:
+class StateFile:
     """`health` is "ok", "damaged" (the last load) or "full" (the last save)."""
 
     def __init__(self, directory: str) -> None:

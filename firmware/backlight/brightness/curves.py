@@ -2,9 +2,9 @@
 
 from array import array
 
+from ..errors import Refused
+from ..tables import look_up
 from . import levels
-from .errors import Refused
-from .tables import look_up
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

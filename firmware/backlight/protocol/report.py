@@ -3,18 +3,18 @@
 import gc
 import json
 
-from . import faultlog
-from .chips.base import FAIL1, FAIL2
-from .levels import text
+from ..brightness.levels import text
+from ..chips.base import FAIL1, FAIL2
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .controller import Controller
+    from ..controller import Controller
 
 EVENT_EVERY_MS = 100
 FAULT_EVERY_MS = 1000  # for a fault that only repeats
+_REPEATING = ("passed", "stayed_lit")
 _FLAGS = (b"[]", b'["FAIL1"]', b'["FAIL2"]', b'["FAIL1", "FAIL2"]')
 _CAUSES = {
     "ambient_sensor": ("the light sensor or its wire is open or shorted",),
@@ -22,7 +22,7 @@ _CAUSES = {
     "store_damaged": ("the saved state could not be read",),
     "store_full": ("the board's filesystem is full or cannot be written",),
     "watchdog": ("the firmware hung",),
-    "crash": ("an uncaught exception; info has its message",),
+    "crash": ("an uncaught exception; the crash command has its traceback",),
 }
 
 
@@ -60,7 +60,7 @@ class Report:
             text(arbiter.target),
             arbiter.limit.encode(),
             _truth(arbiter.auto),
-            controller.plan.timebase.ns(controller.dimmer.pulse),
+            controller.configuration.plan.timebase.ns(controller.dimmer.pulse),
             _name(controller.fault()),
             _FLAGS[recovery.flags],
             _truth(visible),
@@ -72,7 +72,7 @@ class Report:
 
     def limits(self) -> "dict[str, Any]":
         """What this MCU really reaches with the present settings."""
-        plan = self._controller.plan
+        plan = self._controller.configuration.plan
         return {
             "pwm_hz": (plan.timebase.millihertz() + 500) // 1000,
             "period_ns": plan.timebase.ns(plan.pulses.period),
@@ -81,7 +81,7 @@ class Report:
             "analog": bool(plan.chip.analog_pin),
             "sync_hz": plan.sync_hz or None,
             "discharge_ms": plan.chip.discharge_ms,
-            "ignored_settings": sorted(self._controller.ignored),
+            "ignored_settings": sorted(self._controller.configuration.ignored),
         }
 
     def faults(self) -> bytes:
@@ -91,19 +91,17 @@ class Report:
 
     def begin_events(self) -> None:
         self._told = ("", -1, "", "")
-        self._controller.log.unsent = []
+        self._controller.log.drop_news()
 
     def event(self, elapsed_ms: int) -> bytes:
         """The next event, or nothing. Changes in quick succession arrive as the latest state."""
         controller = self._controller
         self._event_ms = max(0, self._event_ms - elapsed_ms)
         self._fault_ms = max(0, self._fault_ms - elapsed_ms)
-        unsent = controller.log.unsent
-        for entry in unsent:
-            if entry[faultlog.ACTION] not in ("passed", "stayed_lit") or not self._fault_ms:
-                unsent.remove(entry)
-                self._fault_ms = FAULT_EVERY_MS
-                return b'{"event": "fault", %s}' % self._fault(entry)
+        entry = controller.log.take_news(_REPEATING if self._fault_ms else ())
+        if entry:
+            self._fault_ms = FAULT_EVERY_MS
+            return b'{"event": "fault", %s}' % self._fault(entry)
         if self._event_ms:
             return b""
         self._event_ms = EVENT_EVERY_MS
@@ -129,7 +127,7 @@ class Report:
 
     def _fault(self, entry: "list[Any]") -> bytes:
         boot, time_s, time_ms, flags, name, action, count = entry
-        chip = self._controller.plan.chip
+        chip = self._controller.configuration.plan.chip
         causes = list(_CAUSES.get(name, ()))
         for index, meaning in enumerate(chip.meanings):
             if flags & (index + 1):

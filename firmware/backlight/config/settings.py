@@ -1,7 +1,7 @@
 """The settings: their defaults, their limits, and their form as text."""
 
-from . import curves
-from .errors import Refused
+from ..brightness import curves
+from ..errors import Refused
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

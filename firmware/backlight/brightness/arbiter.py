@@ -1,6 +1,6 @@
 """The one place that decides the level: request or automatic level, under every ceiling."""
 
-from .chips.base import ms
+from ..chips.base import ms
 from .levels import FLOOR, FULL, from_number
 
 TYPE_CHECKING = False
@@ -22,17 +22,14 @@ class Arbiter:
         self.request = from_number(config["start_level"])  # kept while off
         self.auto = False
         self.offset = 0
-        # Set by the inputs, which then call `update`.
-        self.auto_level = 0  # 0 while there is none
-        self.auto_least = FLOOR
         self.night = False
-        self.wheel = FULL
-        self.panel_ceiling = FULL
-
         self.target = self.goal = 0
         self.limit = "request"
-        self.fade_ms = -1  # of a move that the dimmer has yet to be told of
-        self.unsaved = False
+        self.changes = 0  # of what is to be remembered; it wraps
+        self._fade_ms = -1
+        self._auto_level = 0  # 0 while there is none
+        self._auto_least = FLOOR
+        self._wheel = self._panel_ceiling = FULL
         self._chip_ceiling = FULL
         self._derate_ms = self._silent_ms = 0
         self._silent = False
@@ -42,14 +39,18 @@ class Arbiter:
         self._night_level = from_number(config["night_level"])
         self._timeout_ms = ms(config["host_timeout"])
         self._timeout_level = from_number(config["host_timeout_level"])
-        self.update(500)
+        self._update(500)
+
+    def restore(self, on: bool, request: int, auto: bool, offset: int) -> None:
+        self.request, self.auto, self.offset = request, auto, offset
+        self.switch(on, 0)
 
     def set(self, level: int, fade_ms: int) -> None:
         """In auto the level becomes an offset from the automatic one."""
         if level:
             self.request = level
-            if self.auto and self.auto_level:
-                self.offset = level - self.auto_level
+            if self.auto and self._auto_level:
+                self.offset = level - self._auto_level
         self.switch(level > 0, fade_ms)
 
     def nudge(self, change: int, fade_ms: int) -> None:
@@ -59,9 +60,9 @@ class Arbiter:
 
     def switch(self, on: bool, fade_ms: int) -> None:
         self.on = on
-        self.unsaved = True
+        self.changes = self.changes + 1 & 0xFFFFFF
         self._decide()
-        self.fade_ms = fade_ms
+        self._fade_ms = fade_ms
 
     def set_auto(self, auto: bool) -> None:
         """Leaving auto keeps the level as it is; entering it drops any offset."""
@@ -69,32 +70,48 @@ class Arbiter:
             self.request = self.target
         self.auto = auto
         self.offset = 0
-        self.unsaved = True
-        self.update(1000)
+        self.changes = self.changes + 1 & 0xFFFFFF
+        self._update(1000)
 
-    def update(self, fade_ms: int) -> None:
-        """Follow a change of circumstances, without disturbing a fade that is still right."""
-        before = self.goal
-        self._decide()
-        if self.goal != before:
-            self.fade_ms = fade_ms
+    def follow_ambient(self, level: int, least: int, fade_ms: int) -> None:
+        """The automatic level, and the least that an offset may make of it."""
+        self._auto_level, self._auto_least = level, least
+        self._update(fade_ms)
+
+    def follow_night(self, night: bool, fade_ms: int) -> None:
+        self.night = night
+        self._update(fade_ms)
+
+    def follow_wheel(self, share: int, fade_ms: int) -> None:
+        """The part of the night ceiling that the dimmer wheel leaves, out of FULL."""
+        self._wheel = share
+        self._update(fade_ms)
+
+    def follow_panel_heat(self, ceiling: int, fade_ms: int) -> None:
+        self._panel_ceiling = ceiling
+        self._update(fade_ms)
+
+    def take_move(self) -> int:
+        """The fade in ms of a move to `goal` that is new since the last call, or else -1."""
+        fade_ms, self._fade_ms = self._fade_ms, -1
+        return fade_ms
 
     def heard_host(self) -> None:
         self._silent_ms = 0
         if self._silent:
             self._silent = False
-            self.update(500)
+            self._update(500)
 
     def forget_heat(self) -> None:
         self._chip_ceiling = FULL
-        self.update(1000)
+        self._update(1000)
 
     def step(self, elapsed_ms: int, hot: bool) -> None:
         if self._timeout_ms and not self._silent:
             self._silent_ms += elapsed_ms
             if self._silent_ms >= self._timeout_ms:
                 self._silent = True
-                self.update(SILENCE_FADE_MS)
+                self._update(SILENCE_FADE_MS)
         if hot or self._chip_ceiling < FULL:
             self._derate_ms += elapsed_ms
             if self._derate_ms >= DERATE_EVERY_MS:
@@ -104,24 +121,31 @@ class Arbiter:
                     self._chip_ceiling = max(DERATE_LEAST, lower)
                 else:
                     self._chip_ceiling = min(FULL, self._chip_ceiling + DERATE_UP)
-                self.update(DERATE_EVERY_MS)
+                self._update(DERATE_EVERY_MS)
+
+    def _update(self, fade_ms: int) -> None:
+        """Follow a change of circumstances, without disturbing a fade that is still right."""
+        before = self.goal
+        self._decide()
+        if self.goal != before:
+            self._fade_ms = fade_ms
 
     def _decide(self) -> None:
         level, limit = self.request, "request"
         if not self.on:
             level = 0
-        elif self.auto and self.auto_level:
+        elif self.auto and self._auto_level:
             # An offset taken by day must not turn the night's level into darkness.
-            least = min(self.auto_least, self.request)
-            level, limit = max(least, min(self.auto_level + self.offset, FULL)), "auto"
+            least = min(self._auto_least, self.request)
+            level, limit = max(least, min(self._auto_level + self.offset, FULL)), "auto"
         self.target = level
         if self._silent and level:
             level, limit = self._timeout_level, "host_timeout"
         if self.night:
-            ceiling = max(FLOOR, self._night_level * self.wheel // FULL)
+            ceiling = max(FLOOR, self._night_level * self._wheel // FULL)
             if level > ceiling:
                 level, limit = ceiling, "night"
-        if level > self._chip_ceiling or level > self.panel_ceiling:
-            level, limit = min(self._chip_ceiling, self.panel_ceiling), "temperature"
+        if level > self._chip_ceiling or level > self._panel_ceiling:
+            level, limit = min(self._chip_ceiling, self._panel_ceiling), "temperature"
         self.goal = level
         self.limit = limit

@@ -5,13 +5,13 @@ All of it is bytes: making a str costs MicroPython a search of every name that i
 
 from binascii import crc32
 
-from .errors import Refused
+from ..errors import Refused
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from .ports.base import Console
+    from ..ports.base import Console
 
     Verbs = dict[bytes, Callable[[list[bytes]], bytes]]
 
@@ -37,7 +37,6 @@ class Link:
     def __init__(self, console: "Console", verbs: "Verbs") -> None:
         self._console = console
         self._verbs = verbs
-        self.heard = False  # a known verb came; for the owner to reset
         self._lines: list[bytes] = []
         self._partial = b""
         self._partial_ms = 0
@@ -46,8 +45,8 @@ class Link:
         self._cut = False  # a line is partly sent
         self._unread_ms = 0
 
-    def serve(self, elapsed_ms: int, wait_ms: int) -> None:
-        """Wait at most `wait_ms` for input, and answer at most one line."""
+    def serve(self, elapsed_ms: int, wait_ms: int) -> bool:
+        """Wait at most `wait_ms`, answer at most one line, and return whether it had a verb."""
         if self._queue:
             self._unread_ms += elapsed_ms
             wait_ms = 0 if self.flush() else min(wait_ms, 2)
@@ -55,8 +54,7 @@ class Link:
             self._age(elapsed_ms)
         if not self._lines and self._console.wait(wait_ms):
             self._take(self._console.read())
-        if self._lines:
-            self._answer(self._lines.pop(0))
+        return self._answer(self._lines.pop(0)) if self._lines else False
 
     def idle(self) -> bool:
         """Whether all output has gone."""
@@ -114,15 +112,14 @@ class Link:
         self._partial = partial
         self._partial_ms = 0
 
-    def _answer(self, line: bytes) -> None:
+    def _answer(self, line: bytes) -> bool:
         at = line.rfind(b"@")
         if at > 0:  # an id starts a request afresh, whatever came before it
             line = line[at:]
         if at >= 0 and line == self._last_request:
-            self.heard = True
             self.send(self._last_reply)
-            return
-        head, checked = b"", False
+            return True
+        head, checked, verb = b"", False, None
         try:
             if len(line) > LINE_BYTES:
                 raise Refused("length", "a line has at most 128 bytes")
@@ -143,9 +140,8 @@ class Link:
             verb = self._verbs.get(words[0]) if words else None
             if not verb:
                 if words[0] in _ECHOES if words else not head:
-                    return
+                    return False
                 raise Refused("unknown", "no such command; type help")
-            self.heard = True
             reply = head + b"ok " + verb(words[1:])
         except Refused as refused:
             reply = head + b"err %s %s" % (refused.code.encode(), refused.message.encode())
@@ -153,3 +149,4 @@ class Link:
         if head:
             self._last_request, self._last_reply = line, reply
         self.send(reply)
+        return verb is not None

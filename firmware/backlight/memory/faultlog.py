@@ -14,11 +14,15 @@ class FaultLog:
 
     def __init__(self) -> None:
         self.entries: list[list[Any]] = []
-        self.unsent: list[list[Any]] = []  # changed since `watch` last told of them
-        self.unsaved = False
+        self.changes = 0  # that are worth a save; it wraps
         self.boot = 1
         self.time_s = 0  # apart from the ms, so that neither outgrows a small integer
         self.time_ms = 0
+        self._news: list[list[Any]] = []
+
+    def restore(self, last_boot: int, entries: "list[list[Any]]") -> None:
+        self.boot = last_boot + 1
+        self.entries = entries
 
     def step(self, elapsed_ms: int) -> None:
         self.time_ms = time_ms = self.time_ms + elapsed_ms
@@ -38,17 +42,28 @@ class FaultLog:
             if len(self.entries) >= SIZE:
                 dropped = min(self.entries)
                 self.entries.remove(dropped)
-                self.unsent = [other for other in self.unsent if other is not dropped]
+                self._news = [other for other in self._news if other is not dropped]
             self.entries.append(entry)
         entry[BOOT], entry[TIME_S], entry[TIME_MS] = self.boot, self.time_s, self.time_ms
         entry[COUNT] = count = min(entry[COUNT] + 1, _MOST_COUNT)
         # A chattering pin must not wear the flash: past a few, only each doubling asks for a save.
         if count < 8 or not count & (count - 1):
-            self.unsaved = True
-        if entry not in self.unsent:
-            self.unsent.append(entry)
+            self.changes = self.changes + 1 & 0xFFFFFF
+        if entry not in self._news:
+            self._news.append(entry)
+
+    def take_news(self, except_actions: "tuple[str, ...]") -> "list[Any] | None":
+        """The oldest entry that has changed since it was last taken."""
+        for entry in self._news:
+            if entry[ACTION] not in except_actions:
+                self._news.remove(entry)
+                return entry
+        return None
+
+    def drop_news(self) -> None:
+        self._news = []
 
     def clear(self) -> None:
-        self.unsaved = self.unsaved or bool(self.entries)
+        self.changes += bool(self.entries)
         self.entries = []
-        self.unsent = []
+        self._news = []

@@ -1,6 +1,6 @@
 """Levels of perceived brightness, held as whole hundredths so that they never allocate."""
 
-from .errors import Refused
+from ..errors import Refused
 
 FLOOR = 1
 FULL = 10000

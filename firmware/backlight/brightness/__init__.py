@@ -1,0 +1,1 @@
+"""What decides the brightness: levels, the arbiter between requests and ceilings, and curves."""

@@ -1,0 +1,118 @@
+"""The running firmware: first light, then the controller, its saving and its link in one loop."""
+
+import time
+
+from .brightness import levels
+from .controller import Controller
+from .memory.state_file import StateFile
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from .memory.autosave import Autosave
+    from .memory.reset_memory import ResetMemory
+    from .ports.base import Port
+
+FIRST_LIGHT_MS = 100  # a longer wait for it is spent loading the rest
+
+
+class Loop:
+    """`home` holds the saved state, and `safe_at` is the tick at which EN was forced low."""
+
+    def __init__(
+        self, board: "dict[str, Any]", port: "Port", memory: "ResetMemory", home: str, safe_at: int
+    ) -> None:
+        self._port = port
+        self._memory = memory
+        self._file = StateFile(home)
+        self._autosave: Autosave | None = None
+        saved = self._file.load()
+        low_ms = time.ticks_diff(time.ticks_ms(), safe_at) - 1
+        self._controller = Controller(board, port, saved and saved["settings"], low_ms)
+        self._restore(saved)
+
+    def run(
+        self,
+        feed: "Callable[[], None]",
+        identity: "Callable[[], dict[str, Any]]",
+        traceback: "Callable[[], str | None]",
+    ) -> None:
+        """Returns when the host has asked for the REPL."""
+        controller = self._controller
+        ticks_ms, ticks_diff = time.ticks_ms, time.ticks_diff
+        then = self._first_light()
+        controller.guard()
+        from .memory.autosave import Autosave
+        from .protocol.commands import Commands
+        from .protocol.link import Link
+
+        self._autosave = autosave = Autosave(
+            controller.arbiter, controller.configuration, controller.log, self._file, self._memory
+        )
+        commands = Commands(
+            controller, lambda: dict(identity(), store=self._file.health), traceback
+        )
+        link = Link(self._port.console(), commands.verbs)
+        while not commands.leaving:
+            feed()
+            now = ticks_ms()
+            elapsed_ms, then = ticks_diff(now, then), now
+            wait_ms = controller.step(elapsed_ms)
+            autosave.step(elapsed_ms, controller.busy)
+            if commands.watching and link.idle():
+                event = commands.report.event(elapsed_ms)
+                if event:
+                    link.send(b"evt %s\r\n" % event)
+            if link.serve(elapsed_ms, wait_ms):
+                controller.arbiter.heard_host()
+        self.darken()
+        link.drain()
+
+    def darken(self) -> None:
+        self._controller.supervisor.stop()
+
+    def flush(self) -> None:
+        if self._autosave:
+            self._autosave.flush()
+
+    def _restore(self, saved: "dict[str, Any] | None") -> None:
+        controller, memory = self._controller, self._memory
+        arbiter, log, config = controller.arbiter, controller.log, controller.supervisor.plan.config
+        damaged = self._file.health == "damaged"
+        # With its level lost, a dim dashboard is safer than a dark one.
+        on, level, auto, offset = damaged, arbiter.request, config.get("auto", False), 0
+        if saved:
+            on, level, auto, offset = saved["on"], saved["level"], saved["auto"], saved["offset"]
+            log.restore(saved["boot"], saved["log"])
+        if config["start"] == "fixed":
+            on, level, offset = True, levels.from_number(config["start_level"]), 0
+        else:
+            on = config["start"] == "last" and (on or (auto and not saved))
+        on, level, auto, offset = memory.light() or (on, level, auto, offset)
+        controller.set_auto(auto)
+        arbiter.restore(on, level, auto, offset)
+        memory.keep(arbiter)
+        if damaged:
+            log.record("store_damaged", "defaults")
+        if memory.cause in ("watchdog", "crash"):
+            log.record(memory.cause, "rebooted")
+
+    def _first_light(self) -> int:
+        """Light the panel before loading the rest, and return the time of the last step."""
+        controller = self._controller
+        began = then = time.ticks_ms()
+        wait_ms = controller.drive(0)
+        while controller.arbiter.goal and not controller.dimmer.lit:
+            if time.ticks_diff(then, began) > FIRST_LIGHT_MS:
+                break
+            time.sleep_ms(wait_ms)
+            now = time.ticks_ms()
+            wait_ms, then = controller.drive(time.ticks_diff(now, then)), now
+        if controller.dimmer.lit:  # a wait that has just begun needs one more step to count
+            now = time.ticks_ms()
+            controller.drive(time.ticks_diff(now, then))
+            then = now
+        controller.log.step(time.ticks_diff(then, began))
+        return then

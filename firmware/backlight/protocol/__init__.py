@@ -1,0 +1,1 @@
+"""What talks to the host: lines, verbs and replies."""
