@@ -28,7 +28,3 @@ class NoBoardError(BacklightError):
 
     status = 3
     code = "no_board"
-
-
-class MissingError(Exception):
-    """The board file lacks the key that is this error's argument."""

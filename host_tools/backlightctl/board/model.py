@@ -9,14 +9,16 @@ from backlight.config import settings
 from backlight.config.plan import Plan
 from backlight.errors import Refused
 
+from ..datasheet.design import Design
 from ..errors import BoardFileError
+from ..families import DESIGNS
 from . import keys, sensors, vout
 from .mcus import Mcu
 from .values import Wiring
 
 FORMAT = 1
 FAIL_PINS = ("fail1", "fail2")
-ANALOG_PINS = ("vdac", "iseth")
+ANALOG_PINS = tuple(pin for design in DESIGNS.values() for pin in design.PINOUT.analog)
 
 
 @dataclass(frozen=True)
@@ -42,16 +44,17 @@ class Board:
         wired = {name: gpio(table.get("pin")) for name, table in self.inputs.items()}
         return {name: wiring for name, wiring in wired.items() if wiring}
 
+    def design(self) -> Design:
+        """This board in its datasheet's terms."""
+        return DESIGNS[self.chip](self.values | {"gpios": self.gpios()}, self.package)
+
     def for_device(self) -> dict[str, Any]:
         """The firmware's board.json."""
         device = {"format": FORMAT, "name": self.name[:40], "mcu": self.mcu.name, "chip": self.chip}
         device |= {"console": self.console, "pins": self.pins}
         device |= {key: value for key, value in self.values.items() if keys.KEYS[key].device}
         if "vout" in self.inputs:
-            from ..rules import DESIGNS
-
-            design = DESIGNS[self.chip](self.values, self.package)
-            device["vout"] = vout.for_device(self.inputs["vout"], design, self.mcu.adc_mv)
+            device["vout"] = vout.for_device(self.inputs["vout"], self.design(), self.mcu.adc_mv)
         return device | sensors.for_device(self.inputs, self.mcu.adc_mv)
 
     def plan(self) -> Plan:

@@ -24,7 +24,8 @@ def write(chip: str, package: str, mcu: Mcu) -> str:
     name = f"pico-{chip.lower()}"
     reference = load(resources.BOARDS / f"{name}.toml")
     # The pins that take a PWM frequency come first, as do the MCU's pins that suit them.
-    first = ("pwm", "pwmdrv", "en", "rstb", "sync", "pwmpow")
+    design = reference.design()
+    first = (design.pulsed_pin(), design.chip.ENABLE_PIN, "sync", *design.PINOUT.dimming)
     names = sorted(reference.gpios(), key=lambda pin: (*first, pin).index(pin))
     gpios = dict(zip(names, mcu.good, strict=False))
     lines = [

@@ -1,13 +1,8 @@
 """The divider from VOUT to an ADC pin, and the thresholds that the firmware gets for it."""
 
-from __future__ import annotations
+from typing import Any
 
-from typing import TYPE_CHECKING, Any
-
-from ..errors import MissingError
-
-if TYPE_CHECKING:
-    from ..rules.design import Design
+from ..datasheet.design import Design, MissingError
 
 SUPPLY_V = (9, 16)  # a car's, where the file names none
 LEAST_ZERO_V = 0.5

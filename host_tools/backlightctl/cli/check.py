@@ -4,7 +4,7 @@ from argparse import Namespace
 from dataclasses import asdict
 
 from .. import board, rules, units
-from ..rules.report import Figure, Report
+from ..datasheet.report import Figure, Report
 from .output import emit, table
 
 

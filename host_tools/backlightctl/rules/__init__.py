@@ -1,24 +1,25 @@
 """A board against its datasheet, before it is powered."""
 
-from ..board import Board
-from . import firmware, mcu
-from .bd81a import Bd81a44, Bd81a76
-from .bd82a26 import Bd82a26
-from .bd6581 import Bd6581
-from .bd8113 import Bd8113
-from .design import Design
-from .report import Report
+import sys
 
-DESIGNS: dict[str, type[Design]] = {
-    design.CHIP: design for design in (Bd81a76, Bd81a44, Bd82a26, Bd8113, Bd6581)
-}
+from ..board import Board
+from ..datasheet import converter, design, report
+from ..datasheet.report import Report
+from ..families import DESIGNS, bd81a, bd82a26, bd6581, bd8113
+from . import firmware, mcu
+
+__all__ = ["DESIGNS", "Report", "check"]
+
+# Programs may import these as modules of this package.
+for _module in (converter, design, report, bd81a, bd82a26, bd6581, bd8113):
+    sys.modules[f"{__name__}.{_module.__name__.rpartition('.')[2]}"] = _module
 
 
 def check(board: Board) -> Report:
-    report = Report(board.name, board.chip, board.mcu.name)
-    design = DESIGNS[board.chip](board.values | {"gpios": board.gpios()}, board.package)
-    design.judge(report)
-    firmware.judge(board, design, report)
-    mcu.judge(board, report)
-    report.findings.sort(key=lambda finding: finding.severity)
-    return report
+    found = Report(board.name, board.chip, board.mcu.name)
+    circuit = board.design()
+    circuit.judge(found)
+    firmware.judge(board, circuit, found)
+    mcu.judge(board, found)
+    found.findings.sort(key=lambda finding: finding.severity)
+    return found

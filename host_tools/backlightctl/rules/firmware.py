@@ -9,8 +9,8 @@ from backlight.errors import Refused
 
 from .. import units
 from ..board import Board, keys
-from .design import Design
-from .report import ERROR, WARNING, Figure, Finding, Report, Skipped
+from ..datasheet.design import Design
+from ..datasheet.report import ERROR, WARNING, Figure, Finding, Report, Skipped
 
 RULE = "the firmware accepts the file"
 _EXAMPLES = {
@@ -55,27 +55,26 @@ def _refusal(board: Board, design: Design, refused: Refused, report: Report) -> 
                 "(not given)" if value is None else json.dumps(value),
                 refused.message,
                 design.cite(topic) if topic else "the firmware's timing",
-                _remedy(board, refused.key, is_pin),
+                _remedy(board, design, refused.key, is_pin),
                 electrical=False,
             )
         )
 
 
-def _remedy(board: Board, key: str, is_pin: bool) -> str:
+def _remedy(board: Board, design: Design, key: str, is_pin: bool) -> str:
     if is_pin:
         used = {gpio for gpio, _ in (board.gpios() | board.input_gpios()).values()}
         free = next((gpio for gpio in board.mcu.good if gpio not in used), "a free GPIO")
-        return f"{key} = {free}" + (' or "high"' if key == "vdac" else "")
+        return f"{key} = {free}" + "".join(f' or "{tie}"' for tie in design.CHOICES.get(key, ()))
     chip = chips.find(board.chip)
     choices: dict[str, tuple[Any, ...]] = {
         "strings": chip.STRINGS,
         "topology": chip.TOPOLOGIES,
         "sync": ("internal", "spread"),
-        "dimsel": ("pwm",),
-        "input": ("pwmdrv",),
         "frequency": (200,),
         "analog_scale": (3.3,),
         "min_level": (0.01,),
+        **design.CHOICES,
     }
     if key in _EXAMPLES:
         return f"the value on your board, such as {key} = {json.dumps(_EXAMPLES[key])}"

@@ -3,15 +3,13 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from backlight import chips
 from backlight.ports.timebase import Slice
 
 from ..board import Board
-from ..board.model import ANALOG_PINS, FAIL_PINS
-from .report import ERROR, WARNING, Finding, Report
+from ..board.model import FAIL_PINS
+from ..datasheet.report import ERROR, WARNING, Finding, Report
 
 _ADC_INPUTS = ("ambient", "temperature", "vout")
-_DIMMING_PINS = ("pwm", "pwmdrv", "pwmpow")
 
 
 class _Use(NamedTuple):
@@ -73,11 +71,10 @@ def judge(board: Board, report: Report) -> None:
 
 
 def _uses(board: Board) -> Iterator[_Use]:
-    enable = chips.find(board.chip).ENABLE_PIN
-    pulsed = board.values.get("input", "pwmdrv"), "pwm", "sync"
+    design = board.design()
     for name, (gpio, invert) in board.gpios().items():
-        timed = name in pulsed or name in ANALOG_PINS
-        lights = name == enable or name in _DIMMING_PINS
+        timed = name in (design.pulsed_pin(), "sync", *design.PINOUT.analog)
+        lights = name in (design.chip.ENABLE_PIN, *design.PINOUT.dimming)
         yield _Use(name, f"pins.{name}", gpio, invert, name not in FAIL_PINS, lights, timed)
     for name, (gpio, invert) in board.input_gpios().items():
         yield _Use(name, f"{name}.pin", gpio, invert, False, False, False)

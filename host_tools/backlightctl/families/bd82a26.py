@@ -5,9 +5,8 @@ from typing import Any, ClassVar
 from backlight.chips.bd82a26 import BD82A26 as Chip  # noqa: N811
 from backlight.tables import look_up
 
-from ..units import AMP, HERTZ, PERCENT, PLAIN, SECOND, VOLT, WATT
-from . import converter
-from .converter import (
+from ..datasheet import converter, keys
+from ..datasheet.converter import (
     RIPPLE,
     Converter,
     current_limit_rules,
@@ -16,8 +15,11 @@ from .converter import (
     supply_rules,
     sync_rules,
 )
-from .design import Design, Rule, derived
-from .report import WARNING
+from ..datasheet.design import Design, Rule, derived
+from ..datasheet.keys import Key
+from ..datasheet.pinout import Pinout, numbered
+from ..datasheet.report import WARNING
+from ..units import AMP, FARAD, HERTZ, OHM, PERCENT, PLAIN, SECOND, VOLT, WATT
 
 OPERATING = "Recommended Operating Conditions"
 CONSTANTS = "Operating Conditions (External Constant Range)"
@@ -30,6 +32,36 @@ def _has_unused(design: Design) -> bool:
 
 class Bd82a26(Converter):
     CHIP = "BD82A26"
+    KEYS: ClassVar[dict[str, Key]] = {
+        **keys.OSCILLATOR,
+        **keys.OVP_DIVIDER,
+        **keys.GATE,
+        **keys.LED_CAPACITOR,
+        "power.r_cs_high": Key(OHM),
+        "power.c_reg25": Key(FARAD),
+        "power.c_vcc": Key(FARAD),
+        "power.c_cp1": Key(FARAD),
+        "power.c_cp2": Key(FARAD),
+        "leds.bundled": Key(keys.SWITCH, device=True),
+        "leds.v_sht": Key(VOLT, zero=True),
+        "leds.r_unused_top": Key(OHM),
+        "leds.r_unused_bottom": Key(OHM),
+        "dimming.phase_delay": Key(keys.SWITCH, device=True),
+        "dimming.dimsel": Key(keys.WORD, device=True),
+    }
+    PINOUT = Pinout(
+        numbered("en 29, pwm 5, sync 4, fail1 25, fail2 22, pd 20, gnd 8"),
+        regulator="REG50",
+        straps=("pd",),
+        limited=("pd",),
+        notes=(
+            "With the pull-ups on 3.3 V, a chip that is unpowered or in TSDREG leaves both flags "
+            "high, and looks healthy.",
+            "DIMSEL, PLSET and SHT are set by resistors, and must not be open. An unused LED pin "
+            "needs 100k to REG50 and 20k to ground.",
+        ),
+    )
+    CHOICES: ClassVar[dict[str, tuple[Any, ...]]] = {"dimsel": ("pwm",)}
     RATING_V = 50
     LED_PIN_V = (0.4, 0.98)  # over the whole range of RISET
     DEFAULTS: ClassVar[dict[str, Any]] = Converter.DEFAULTS | {"theta_ja": 30.7, "v_sht": 0}

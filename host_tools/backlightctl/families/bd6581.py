@@ -5,11 +5,13 @@ from typing import Any, ClassVar
 
 from backlight.chips.bd6581 import BD6581 as Chip  # noqa: N811
 
+from ..datasheet import converter, keys
+from ..datasheet.converter import RIPPLE, Converter, current_limit_rules, heat_rules, spread_rule
+from ..datasheet.design import Design, Rule, derived
+from ..datasheet.keys import Key
+from ..datasheet.pinout import Pinout, numbered
+from ..datasheet.report import WARNING
 from ..units import AMP, FARAD, HERTZ, OHM, SECOND, VOLT, WATT
-from . import converter
-from .converter import RIPPLE, Converter, current_limit_rules, heat_rules, spread_rule
-from .design import Design, Rule, derived
-from .report import WARNING
 
 OPERATING = "Recommended Operating Range"
 ELECTRICAL = "Electrical Characteristic"
@@ -32,6 +34,31 @@ def _shared(design: Design) -> bool:
 
 class Bd6581(Converter):
     CHIP = "BD6581"
+    KEYS: ClassVar[dict[str, Key]] = {
+        **keys.ANALOG,
+        "power.latch_faults": Key(keys.SWITCH, device=True),
+        "power.r_iset_low": Key(OHM),
+        "power.r_iset_ground": Key(OHM, device=True),
+        "power.r_signal": Key(OHM, zero=True),
+        "power.vbat": Key(VOLT),
+        "dimming.input": Key(keys.WORD, device=True),
+    }
+    PINOUT = Pinout(
+        numbered("rstb D1, pwmdrv C5, pwmpow C2, failsel D3, iseth B4, gnd B5"),
+        dimming=("pwmdrv", "pwmpow"),
+        analog=("iseth",),
+        straps=("failsel",),
+        high_to={"pwmpow": "3.3 V"},  # PWMPOW low turns VREG off
+        in_series="220 ohms in series, ",
+        after_analog=", buffered, through r_iset",
+        notes=(
+            "No input may be driven above VBAT, so power the driver no later than the MCU.",
+            "With dimming on PWMDRV, fit the ISETL resistor: without its starting current the "
+            "boost is unstable. With VBAT at 5.5 V or less, join VBAT and VREG.",
+            "Ground every unused LED pin. This chip has no FAIL pins: its faults cannot be seen.",
+        ),
+    )
+    CHOICES: ClassVar[dict[str, tuple[Any, ...]]] = {"input": ("pwmdrv",)}
     RATING_V = 46.4  # its OVP is fixed
     LED_PIN_V = (0.4, 0.6)
     DEFAULTS: ClassVar[dict[str, Any]] = {
@@ -78,6 +105,9 @@ class Bd6581(Converter):
         Rule("series resistor as advised", "r_signal", 200, None, SIGNALS, severity=WARNING),
         RIPPLE,
     )
+
+    def pulsed_pin(self) -> str:
+        return str(self.values.get("input", "pwmdrv"))
 
     @derived("LED current per string", AMP, CURRENT)
     def i_led(self) -> Any:

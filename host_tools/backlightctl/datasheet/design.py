@@ -9,12 +9,16 @@ from backlight import chips
 from backlight.config.settings import SETTINGS
 
 from .. import units
-from ..board import keys
-from ..errors import MissingError
+from . import keys
+from .pinout import Pinout
 from .report import ERROR, Figure, Finding, Report, Skipped
 
 _E24 = "10 11 12 13 15 16 18 20 22 24 27 30 33 36 39 43 47 51 56 62 68 75 82 91"
 Limit = float | str | None  # a number, or the name of a figure
+
+
+class MissingError(Exception):
+    """The board file lacks the key that is this error's argument."""
 
 
 class Derived:
@@ -54,10 +58,13 @@ class Design:
     """A board's values by name, with a chip's figures and rules on top."""
 
     CHIP: ClassVar[str]
+    KEYS: ClassVar[dict[str, keys.Key]]  # beyond the common ones, each as "table.name"
+    PINOUT: ClassVar[Pinout]
     RULES: ClassVar[tuple[Rule, ...]]
     RATING_V: ClassVar[float]  # the most that the output may reach
     LED_PIN_V: ClassVar[tuple[float, float]]  # least and greatest in regulation, with any parts
     DEFAULTS: ClassVar[dict[str, Any]] = {}
+    CHOICES: ClassVar[dict[str, tuple[Any, ...]]] = {}  # to advise for a key or pin that is refused
     SECTIONS: ClassVar[dict[str, str]] = {}  # where the datasheet treats each shared topic
     TO_MEASURE: ClassVar[dict[str, str]] = {}  # rules that no arithmetic settles, with sections
     OVERDRIVEN: ClassVar[tuple[str, str] | None] = None  # severity and limit of a direct strap
@@ -70,11 +77,19 @@ class Design:
             implied["topology"] = chip.TOPOLOGIES[0]
         self.values: dict[str, Any] = implied | self.DEFAULTS | values
         self.package = package
+        self._keys = keys.PATHS | self.KEYS
+        self._paths = {path.partition(".")[2]: path for path in self._keys}
 
     def __getattr__(self, key: str) -> Any:
         if key not in self.values:
             raise MissingError(key)
         return self.values[key]
+
+    def pinout(self) -> Pinout:
+        return self.PINOUT
+
+    def pulsed_pin(self) -> str:
+        return self.PINOUT.dimming[0]
 
     def judge(self, report: Report) -> None:
         for name, figure in self._figures().items():
@@ -83,7 +98,7 @@ class Design:
                 try:
                     value = getattr(self, name)
                 except MissingError as missing:
-                    needs = keys.path(str(missing))
+                    needs = self._path(str(missing))
                 if value is not None or needs:
                     section = self.cite(figure.section)
                     report.derived.append(
@@ -99,7 +114,7 @@ class Design:
                 else:
                     report.findings.append(self._finding(rule, section))
             except MissingError as missing:
-                report.not_checked.append(Skipped(rule.name, keys.path(str(missing)), section))
+                report.not_checked.append(Skipped(rule.name, self._path(str(missing)), section))
         for name, section in self.TO_MEASURE.items():
             report.not_checked.append(Skipped(name, "a measurement", self.cite(section)))
 
@@ -136,7 +151,7 @@ class Design:
     def _finding(self, rule: Rule, section: str) -> Finding:
         key = rule.key or rule.of
         figure = self._figures().get(rule.of)
-        unit = figure.unit if figure else _unit(rule.of)
+        unit = figure.unit if figure else self._unit(rule.of)
         low, high = (None if x is None else units.show(x, unit, 4) for x in self._limits(rule))
         above, below = ("above", "below") if rule.strict else ("at least", "at most")
         limit = f"{above} {low}" if low else f"{below} {high}"
@@ -149,8 +164,8 @@ class Design:
         return Finding(
             rule.severity,
             rule.name,
-            keys.path(key),
-            units.show(getattr(self, key), _unit(key), 4),
+            self._path(key),
+            units.show(getattr(self, key), self._unit(key), 4),
             f"{measured}{verb} be {limit}",
             section,
             self._suggest(rule, key),
@@ -158,7 +173,7 @@ class Design:
 
     def _suggest(self, rule: Rule, key: str) -> str:
         """The nearest standard value that passes, and if it can be, breaks no other rule."""
-        others = [name for name in self.values if name in keys.KEYS and name != key]
+        others = [name for name in self.values if name in self._paths and name != key]
         failing = self._failing() - {rule.name}
         for name in (key, *others):
             best = None
@@ -170,11 +185,11 @@ class Design:
                         best = value
                         break
             if best is not None:
-                return f"{name} = {units.show(best, _unit(name))}"
+                return f"{name} = {units.show(best, self._unit(name))}"
         return "no one value does; mend the other findings first"
 
     def _candidates(self, key: str) -> Iterator[float]:
-        now, kind = self.values[key], keys.KEYS[key].kind
+        now, kind = self.values[key], self._keys[self._path(key)].kind
         if isinstance(now, bool) or not isinstance(now, int | float):
             return
         if key == "strings":
@@ -188,10 +203,12 @@ class Design:
             ]
             standard = [value for value in standard if kind != units.PERCENT or value <= 100]
             yield from sorted(standard, key=lambda value: abs(math.log(value / (now or 1e-3))))
-            if keys.KEYS[key].zero:
+            if self._keys[self._path(key)].zero:
                 yield 0
 
+    def _path(self, key: str) -> str:
+        return self._paths.get(key, key)
 
-def _unit(key: str) -> str:
-    kind = keys.KEYS[key].kind
-    return units.PLAIN if kind == keys.WHOLE else str(kind)
+    def _unit(self, key: str) -> str:
+        kind = self._keys[self._path(key)].kind
+        return units.PLAIN if kind == keys.WHOLE else str(kind)

@@ -1,13 +1,13 @@
 """BD81A76 and BD81A44. "Selection n" is step n of Selection of Components Externally Connected."""
 
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from backlight.chips.bd81a import Bd81a as Chip
 from backlight.tables import look_up
 
-from ..units import AMP, HENRY, HERTZ, PERCENT, SECOND, VOLT, WATT
-from . import converter
-from .converter import (
+from ..datasheet import converter, keys
+from ..datasheet.converter import (
     PHASE_LEAD,
     RIPPLE,
     Converter,
@@ -18,16 +18,29 @@ from .converter import (
     supply_rules,
     sync_rules,
 )
-from .design import Rule, derived
-from .report import ERROR, WARNING
+from ..datasheet.design import Rule, derived
+from ..datasheet.keys import Key
+from ..datasheet.pinout import Pinout, numbered
+from ..datasheet.report import ERROR, WARNING
+from ..units import AMP, FARAD, HENRY, HERTZ, PERCENT, SECOND, VOLT, WATT
 
 OPERATING = "Recommended Operating Conditions"
 CONSTANTS = "Operating Conditions (External Constant Range)"
 RATINGS = "Absolute Maximum Ratings"
 PROTECTION = "Protection Feature"
+_STRAPS = ("leden1", "leden2")
 
 
 class Bd81a(Converter):
+    KEYS: ClassVar[dict[str, Key]] = {
+        **keys.OSCILLATOR,
+        **keys.OVP_DIVIDER,
+        **keys.LOOP,
+        **keys.GATE,
+        **keys.LED_CAPACITOR,
+        "power.i_discharge": Key(AMP, device=True),
+        "power.c_boot": Key(FARAD),
+    }
     RATING_V = 40
     LED_PIN_V = (0.9, 1.1)
     SECTIONS: ClassVar[dict[str, str]] = {
@@ -252,6 +265,12 @@ def _spreading(design: Bd81a) -> bool:
 
 class Bd81a76(Bd81a):
     CHIP = "BD81A76"
+    KEYS = Bd81a.KEYS | {"power.c_sscg": Key(FARAD)}
+    PINOUT = Pinout(
+        numbered("en 29, pwm 8, sync 5, fail1 9, fail2 10, leden1 11, leden2 12, gnd 7"),
+        straps=_STRAPS,
+        limited=_STRAPS,
+    )
     DEFAULTS: ClassVar[dict[str, Any]] = Converter.DEFAULTS | {"theta_ja": 24.45}
     RULES = (
         *Bd81a.RULES,
@@ -266,6 +285,28 @@ class Bd81a76(Bd81a):
 
 class Bd81a44(Bd81a):
     CHIP = "BD81A44"
+    KEYS = Bd81a.KEYS | {"leds.short_detection": Key(keys.SWITCH, device=True)}
+    PINOUT = Pinout(  # of the MUV package
+        numbered(
+            "en 17, pwm 26, sync 23, fail1 27, fail2 28, leden1 1, leden2 2, shdeten 24, gnd 25"
+        ),
+        straps=(*_STRAPS, "shdeten"),
+        limited=(*_STRAPS, "shdeten"),
+    )
+    EFV_NUMBERS = numbered("en 27, leden1 11, leden2 12")
+
+    def pinout(self) -> Pinout:
+        if self.package == "MUV":
+            return self.PINOUT
+        numbers = {}
+        for pin, muv in self.PINOUT.numbers.items():
+            efv = f"EFV {self.EFV_NUMBERS.get(pin, '?')}"
+            numbers[pin] = efv if self.package == "EFV" else f"{muv} ({efv})"
+        caveat = (
+            "Pin numbers are for the MUV package, or the EFV where marked. The EFV's pins 2 to 10 "
+            "are not given, as our copy of that table is garbled: see your datasheet's drawing."
+        )
+        return replace(self.PINOUT, numbers=numbers, caveats=(caveat,))
 
     @derived()
     def theta_ja(self) -> float:

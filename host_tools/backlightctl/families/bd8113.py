@@ -4,9 +4,8 @@ from typing import Any, ClassVar
 
 from backlight.chips.bd8113 import BD8113 as Chip  # noqa: N811
 
-from ..units import AMP, HERTZ, SECOND, VOLT, WATT
-from . import converter
-from .converter import (
+from ..datasheet import converter, keys
+from ..datasheet.converter import (
     PHASE_LEAD,
     RIPPLE,
     Converter,
@@ -16,8 +15,11 @@ from .converter import (
     supply_rules,
     sync_rules,
 )
-from .design import Rule, derived
-from .report import WARNING
+from ..datasheet.design import Rule, derived
+from ..datasheet.keys import Key
+from ..datasheet.pinout import Pinout, numbered
+from ..datasheet.report import WARNING
+from ..units import AMP, HERTZ, OHM, SECOND, VOLT, WATT
 
 OPERATING = "Operating conditions"
 RATINGS = "Absolute maximum ratings"
@@ -27,6 +29,24 @@ OSCILLATOR = "Oscillation frequency"
 
 class Bd8113(Converter):
     CHIP = "BD8113"
+    KEYS: ClassVar[dict[str, Key]] = {
+        **keys.OSCILLATOR,
+        **keys.OVP_DIVIDER,
+        **keys.LOOP,
+        **keys.GATE,
+        **keys.ANALOG,
+        "power.c_in_esr": Key(OHM, zero=True),
+    }
+    PINOUT = Pinout(
+        numbered("en 4, pwm 8, sync 6, fail1 9, fail2 10, leden 11, vdac 15, gnd 7"),
+        analog=("vdac",),
+        straps=("leden",),
+        notes=(
+            "No input may be driven before VCC is up, so power the driver no later than the MCU.",
+            "Leave an unused LED pin open.",
+        ),
+    )
+    CHOICES: ClassVar[dict[str, tuple[Any, ...]]] = {"vdac": ("high",)}
     RATING_V = 36
     LED_PIN_V = (0.9, 1.0)  # Procedure 1 counts 1.0 V
     DEFAULTS: ClassVar[dict[str, Any]] = Converter.DEFAULTS | {

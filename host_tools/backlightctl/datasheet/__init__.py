@@ -1,0 +1,1 @@
+"""The terms in which a datasheet is written down: keys, pins, figures, rules and findings."""

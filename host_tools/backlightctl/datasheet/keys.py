@@ -1,0 +1,130 @@
+"""The keys of a board file that are no one family's own, each with its table and unit."""
+
+from dataclasses import dataclass
+
+from ..units import (
+    CELSIUS,
+    FARAD,
+    HENRY,
+    HERTZ,
+    LUX,
+    OHM,
+    PERCENT,
+    PLAIN,
+    SECOND,
+    THERMAL,
+    VOLT,
+)
+
+# Kinds of value, beside the units.
+WHOLE, SWITCH, WORD, PIN = "whole", "switch", "word", "pin"
+
+
+@dataclass(frozen=True)
+class Key:
+    kind: str | tuple[str, str]  # a pair is a list of points with those two units
+    chips: tuple[str, ...] = ()  # empty for all; filled in from the families that have it
+    device: bool = False  # the firmware uses it
+    words: tuple[str, ...] = ()  # taken in place of a number
+    zero: bool = False  # zero is allowed; only a temperature may be negative
+
+
+COMMON: dict[str, dict[str, Key]] = {
+    "power": {
+        "topology": Key(WORD, device=True),
+        "vin_min": Key(VOLT, device=True),
+        "vin_max": Key(VOLT),
+        "r_iset": Key(OHM, device=True),
+        "r_cs": Key(OHM),
+        "inductor": Key(HENRY),
+        "c_out": Key(FARAD, device=True),
+        "discharge_time": Key(SECOND, device=True),
+        "c_in": Key(FARAD),
+        "c_out_esr": Key(OHM, zero=True),
+        "c_vreg": Key(FARAD),
+        "efficiency": Key(PERCENT),
+        "ripple_max": Key(VOLT),
+        "ambient_min": Key(CELSIUS),
+        "ambient_max": Key(CELSIUS),
+        "theta_ja": Key(THERMAL),
+    },
+    "leds": {
+        "strings": Key(WHOLE, device=True),
+        "series": Key(WHOLE, device=True),
+        "vf": Key(VOLT),
+        "vf_tolerance": Key(VOLT, zero=True),
+    },
+    "dimming": {
+        "frequency": Key(HERTZ, device=True),
+        "curve": Key(WORD, device=True),
+        "gamma": Key(PLAIN, device=True),
+        "table": Key((PERCENT, PERCENT), device=True),
+        "min_level": Key(PERCENT, device=True, zero=True),
+        "max_level": Key(PERCENT, device=True),
+    },
+    "recovery": {
+        "tries": Key(WHOLE, device=True, zero=True),
+        "backoff": Key(SECOND, device=True),
+        "on_exhausted": Key(WORD, device=True),
+    },
+    "startup": {
+        "start": Key(WORD, device=True),
+        "start_level": Key(PERCENT, device=True),
+    },
+    "host": {
+        "host_timeout": Key(SECOND, device=True, zero=True),
+        "host_timeout_level": Key(PERCENT, device=True, zero=True),
+    },
+}
+PATHS = {f"{table}.{name}": key for table, keys in COMMON.items() for name, key in keys.items()}
+INPUTS: dict[str, dict[str, Key]] = {
+    "ambient": {
+        "pin": Key(PIN),
+        "sensor": Key((VOLT, LUX)),
+        "levels": Key((LUX, PERCENT)),
+        "valid_min": Key(VOLT, zero=True),
+        "valid_max": Key(VOLT),
+        "fallback": Key(PERCENT),
+        "panel_lux": Key(LUX, zero=True),
+        "auto": Key(SWITCH),
+    },
+    "illumination": {
+        "pin": Key(PIN),
+        "night_level": Key(PERCENT),
+        "wheel": Key(SWITCH),
+    },
+    "temperature": {
+        "pin": Key(PIN),
+        "r25": Key(OHM),
+        "beta": Key(PLAIN),
+        "r_series": Key(OHM),
+        "derate_start": Key(CELSIUS),
+        "derate_end": Key(CELSIUS),
+        "least_level": Key(PERCENT),
+        "fallback": Key(PERCENT),
+    },
+    "vout": {
+        "pin": Key(PIN),
+        "r_top": Key(OHM),
+        "r_bottom": Key(OHM),
+    },
+}
+TOP = ("format", "mcu", "chip", "console")
+
+# Keys that several families have. A family takes these into its own `KEYS`.
+OSCILLATOR = {
+    "power.sync": Key(HERTZ, device=True, words=("internal", "spread")),
+    "power.r_rt": Key(OHM, device=True),
+}
+OVP_DIVIDER = dict.fromkeys(("power.r_ovp_top", "power.r_ovp_bottom"), Key(OHM, device=True))
+GATE = {"power.c_iss": Key(FARAD)}
+LOOP = {
+    "power.c_ss": Key(FARAD, device=True),
+    "power.c_pc": Key(FARAD, device=True),
+    "power.r_pc": Key(OHM),
+}
+LED_CAPACITOR = {"leds.c_led": Key(FARAD, zero=True)}
+ANALOG = {
+    "dimming.analog_scale": Key(VOLT, device=True),
+    "dimming.analog_settle": Key(SECOND, device=True, zero=True),
+}
