@@ -130,11 +130,11 @@ class Converter(Design):
 
 
 def sync_low(design: Design) -> Any:
-    return max(design.chip.OSCILLATOR_HZ[0], design.chip.SYNC_RATIO[0] * design.fosc)
+    return design.chip.sync_limits(design.fosc)[0]
 
 
 def sync_high(design: Design) -> Any:
-    return min(design.chip.OSCILLATOR_HZ[1], design.chip.SYNC_RATIO[1] * design.fosc)
+    return design.chip.sync_limits(design.fosc)[1]
 
 
 def ovp_trip(design: Design) -> Any:

@@ -115,17 +115,9 @@ class Bd8113(Converter):
     def i_led(self) -> Any:
         return 2.0 / self.r_iset * 3000  # the gain is graphed; this is its value at 50 mA
 
-    @derived("lowest SYNC", HERTZ, OPERATING)
-    def sync_low(self) -> Any:
-        return self.fosc
+    sync_low = derived("lowest SYNC", HERTZ, OPERATING)(converter.sync_low)
 
-    @derived("highest SYNC", HERTZ, OPERATING)
-    def sync_high(self) -> float:
-        return Chip.OSCILLATOR_HZ[1]
-
-    @derived()
-    def sync_safe_low(self) -> Any:
-        return self.fosc * (1 + self.fosc_tolerance)
+    sync_high = derived("highest SYNC", HERTZ, OPERATING)(converter.sync_high)
 
     @derived()
     def sync_safe_high(self) -> Any:
