@@ -1,9 +1,14 @@
 """The MCUs that the firmware runs on, and which of their pins are good for what."""
 
-from collections.abc import Container
-from dataclasses import dataclass
+import re
+from collections.abc import Container, Iterable
+from dataclasses import dataclass, replace
 
 from backlight.ports.timebase import Ledc, Slice
+
+OLDEST = (1, 26)  # MicroPython
+# Before that version, machine_pin.c of rp2 has room for 30 interrupts, and writes past it.
+FEW_INTERRUPTS, ALL_INTERRUPTS_FROM = range(30), (1, 29)
 
 
 @dataclass(frozen=True)
@@ -21,11 +26,20 @@ class Mcu:
     strapping: Container[int] = ()  # these also glitch during a reset
     reserved: Container[int] = ()  # taken on many boards or modules
     dac: Container[int] = ()
+    adc_mv: tuple[int, int] = (30, 3270)  # where it tells a voltage from a short or an open wire
+    oldest: tuple[int, ...] = OLDEST
+    pull_down: str = ""  # what an input needs, where the internal one is too weak
+    package: str = ""
+    assumed: bool = False  # the package was told from the pins
 
     @property
-    def adc_mv(self) -> tuple[int, int]:
-        """The range within which the ADC can tell a voltage from a short or an open wire."""
-        return (150, 3050) if self.platform == "esp32" else (30, 3270)
+    def full_name(self) -> str:
+        """As a board file has it."""
+        return self.name + self.package
+
+    def interrupts_late(self, gpio: int) -> bool:
+        """Whether an interrupt on this pin needs `ALL_INTERRUPTS_FROM`."""
+        return self.platform == "rp2" and gpio not in FEW_INTERRUPTS
 
 
 _RP2_GOOD = (2, 3, 6, 10, 11, 12, 13, 14, 8, 16, 18, 20)
@@ -47,10 +61,11 @@ MCUS = {
             "RP2350",
             "rp2",
             Slice(150_000_000),
-            gpios=range(48),
-            adc=(*range(26, 30), *range(40, 48)),
+            gpios=range(30),
+            adc=range(26, 30),
             good=_RP2_GOOD,
             reserved=(23, 24, 25, 29),
+            pull_down="8.2k",  # erratum E9
         ),
         Mcu(
             "esp32",
@@ -66,6 +81,7 @@ MCUS = {
             strapping=(0, 2, 5, 12, 14, 15),
             reserved=(16, 17),
             dac=(25, 26),
+            adc_mv=(150, 3050),  # it reads about 0.14 V for 0 V, and stops near 3.1 V
         ),
         Mcu(
             "esp32s3",
@@ -79,6 +95,8 @@ MCUS = {
             console=(19, 20),
             strapping=(0, 3, 18, 43, 44, 45, 46),
             reserved=range(33, 38),
+            adc_mv=(150, 3050),  # its range ends at 3.1 V
+            oldest=(1, 26, 1),  # before it, printing with no USB host can hang
         ),
         Mcu(
             "esp32c3",
@@ -86,28 +104,44 @@ MCUS = {
             "esp32",
             Ledc(13),
             gpios=range(22),
-            adc=range(6),
+            adc=range(5),  # GPIO5 is on ADC2, which ESP-IDF refuses on this chip
             good=(4, 5, 7, 0, 1, 3, 10),
             flash=range(11, 18),
             console=(18, 19),
             strapping=(2, 6, 8, 9, 20, 21),
+            adc_mv=(50, 2450),  # its range is 0 to 2.5 V
         ),
     )
 }
-_ALIASES = {"pico": "rp2040", "picow": "rp2040", "pico2": "rp2350", "pico2w": "rp2350"}
+# A file that says "rp2350" names no package, and `fitted` tells it from the pins.
+RP2350A = replace(MCUS["rp2350"], package="a", title="RP2350A")
+RP2350B = replace(
+    RP2350A, package="b", title="RP2350B", gpios=range(48), adc=range(40, 48), reserved=()
+)
+NAMES = MCUS | {mcu.full_name: mcu for mcu in (RP2350A, RP2350B)}
+_ALIASES = {"pico": "rp2040", "picow": "rp2040", "pico2": "rp2350a", "pico2w": "rp2350a"}
+_BUILDS = {
+    "rp2040": "rp2040",
+    "rp2350": "rp2350",
+    r"esp32s3(?!\d)": "esp32s3",
+    r"esp32c3(?!\d)": "esp32c3",
+    r"esp32(?![a-z][1-9](?!wd))": "esp32",  # D2WD and U4WDH are classic; S2, C6 and P4 are not
+}
 
 
 def find(name: str) -> Mcu | None:
     plain = "".join(letter for letter in name.lower() if letter.isalnum())
-    return MCUS.get(_ALIASES.get(plain, plain))
+    return NAMES.get(_ALIASES.get(plain, plain))
+
+
+def fitted(mcu: Mcu, gpios: Iterable[int]) -> Mcu:
+    """The larger package, where none is named and a pin needs it."""
+    if mcu is MCUS["rp2350"] and any(g in RP2350B.gpios and g not in mcu.gpios for g in gpios):
+        return replace(RP2350B, assumed=True)
+    return mcu
 
 
 def of_machine(machine: str) -> Mcu | None:
     """The MCU in MicroPython's description, such as "Raspberry Pi Pico with RP2040"."""
     plain = machine.rpartition(" with ")[2].lower().replace("-", "")
-    if plain.startswith(("esp32pico", "esp32d0", "esp32u4")):
-        return MCUS["esp32"]
-    for name in ("rp2040", "rp2350", "esp32s3", "esp32c3"):
-        if plain.startswith(name):
-            return MCUS[name]
-    return MCUS.get(plain)
+    return next((MCUS[name] for start, name in _BUILDS.items() if re.match(start, plain)), None)

@@ -18,6 +18,7 @@ from .values import Wiring
 
 FORMAT = 1
 FAIL_PINS = ("fail1", "fail2")
+ADC_INPUTS = ("ambient", "temperature", "vout")
 ANALOG_PINS = tuple(pin for design in DESIGNS.values() for pin in design.PINOUT.analog)
 
 
@@ -43,6 +44,15 @@ class Board:
     def input_gpios(self) -> dict[str, tuple[int, bool]]:
         wired = {name: gpio(table.get("pin")) for name, table in self.inputs.items()}
         return {name: wiring for name, wiring in wired.items() if wiring}
+
+    def used_gpios(self) -> set[int]:
+        return {gpio for gpio, _ in (self.gpios() | self.input_gpios()).values()}
+
+    def watched_gpios(self) -> dict[str, int]:
+        """Those that take an interrupt, by their keys."""
+        watched = {f"pins.{n}": gpio for n, (gpio, _) in self.gpios().items() if n in FAIL_PINS}
+        inputs = self.input_gpios().items()
+        return watched | {f"{n}.pin": gpio for n, (gpio, _) in inputs if n not in ADC_INPUTS}
 
     def design(self) -> Design:
         """This board in its datasheet's terms."""

@@ -3,6 +3,7 @@
 import difflib
 import json
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -52,7 +53,7 @@ def from_tables(tables: dict[str, Any], name: str) -> Board:
             raise BoardFileError(f"{key} is missing: add it at the top, before any [table]")
     mcu = mcus.find(str(top["mcu"]))
     if not mcu:
-        raise BoardFileError(f"mcu = {_shown(top['mcu'])}: use one of {', '.join(mcus.MCUS)}")
+        raise BoardFileError(f"mcu = {_shown(top['mcu'])}: use one of {', '.join(mcus.NAMES)}")
     chip, package = _convert("chip", top["chip"], values.chip)
     console = str(top.get("console", "open")).strip().lower()
     if console not in ("open", "locked"):
@@ -82,7 +83,8 @@ def from_tables(tables: dict[str, Any], name: str) -> Board:
     for key in ("series", "vf"):
         if "vout" in inputs and key not in flat:
             raise BoardFileError(f"[vout] needs leds.{key} to tell lit from dark: add it")
-    return Board(name, mcu, chip, package, console, _pins(top, chip), flat, inputs)
+    board = Board(name, mcu, chip, package, console, _pins(top, chip), flat, inputs)
+    return replace(board, mcu=mcus.fitted(mcu, board.used_gpios()))
 
 
 def _check_format(top: dict[str, Any]) -> None:

@@ -14,7 +14,7 @@ SUPPLY_V = 3.3
 MOST_LUX = 100_000  # keeps the firmware's interpolation within small integers
 NTC_RANGE_C = (-45, 150)
 _DEFAULTS: dict[str, dict[str, Any]] = {
-    # An ESP32's ADC reads no lower than about 0.14 V and no higher than about 3.1 V.
+    # The same on every MCU: where the ADC ends lower, sunshine may be what saturates it.
     "ambient": {"valid_min": 0.15, "valid_max": 3.05},
     "illumination": {},
     "vout": {},

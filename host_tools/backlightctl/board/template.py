@@ -35,7 +35,7 @@ def write(chip: str, package: str, mcu: Mcu) -> str:
     for line in (resources.BOARDS / f"{name}.toml").read_text().splitlines()[1:]:
         key = line.partition(" = ")[0]
         if key == "mcu":
-            line = f'mcu = "{mcu.name}"'
+            line = f'mcu = "{mcu.full_name}"'
         elif key == "chip":
             line = f'chip = "{chip}{package}"'
         elif key == "[pins]":

@@ -7,10 +7,22 @@ from ..datasheet.design import Design, MissingError
 SUPPLY_V = (9, 16)  # a car's, where the file names none
 LEAST_ZERO_V = 0.5
 MOST_RATIO = 100  # keeps the firmware's scaling within small integers
+MOST_FILTER_S = 0.2e-3  # the firmware samples each millisecond
+_FILTERS_F = (10e-9, 4.7e-9, 3.3e-9, 2.2e-9, 1e-9, 470e-12, 100e-12, 10e-12)
 
 
 def ratio(table: dict[str, Any]) -> float:
     return float((table["r_top"] + table["r_bottom"]) / table["r_bottom"])
+
+
+def source_ohms(table: dict[str, Any]) -> float:
+    return float(table["r_top"] / ratio(table))
+
+
+def filter_farads(table: dict[str, Any]) -> float:
+    """The largest usual capacitor that settles between the samples of a discharge."""
+    fitting = (c for c in _FILTERS_F if c * source_ohms(table) < MOST_FILTER_S)
+    return next(fitting, _FILTERS_F[-1])
 
 
 def supply_v(design: Design) -> tuple[float, float]:

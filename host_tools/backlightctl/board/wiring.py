@@ -6,6 +6,7 @@ from backlight import chips
 
 from .. import units
 from ..datasheet.pinout import Pinout
+from . import vout
 from .model import FAIL_PINS, Board
 
 
@@ -31,13 +32,7 @@ def connections(board: Board) -> list[Connection]:
             tie = f"tie to {high if board.pins.get(name) == 'high' else 'ground'}"
             wires.append(Connection("-", name.upper(), numbers[name], tie))
     for name, (gpio, invert) in board.input_gpios().items():
-        parts = {
-            "ambient": "light sensor, 0 to 3.3 V; 100n and 1M to ground, so an open wire reads 0 V",
-            "illumination": f"12 V wire through a clamped divider or an optocoupler; "
-            f"lights on is {'low' if invert else 'high'}",
-            "temperature": f"NTC and 100n to ground, {_ohms(board, name)} to 3.3 V",
-            "vout": "divider from VOUT",
-        }[name]
+        parts = _input_parts(board, name, invert)
         wires.append(Connection(f"{prefix}{gpio}", f"({name})", "-", parts))
     return [*wires, Connection("GND", "GND", numbers["gnd"], "one common ground")]
 
@@ -51,24 +46,59 @@ def notes(board: Board) -> list[str]:
         )
     found += pinout.caveats
     chip = board.runnable_plan().chip
-    if not chip.discharges:
+    sensed = "vout" in board.inputs
+    if sensed and not chip.discharges:
+        safe = units.show(vout.lit_v(board.design()), units.VOLT)
+        found.append(
+            f"Nothing empties VOUT, so a restart waits until VOUT is under {safe}, for at most "
+            "1 s. A `discharge` switch shortens that."
+        )
+    elif not chip.discharges:
         found.append(
             f"Nothing empties VOUT, so a restart after {chip.discharge_ms} ms of darkness can "
             "flash. Add a `discharge` switch, or lengthen power.discharge_time."
         )
     elif "discharge" not in board.gpios():
         found.append("Connect VDISC to VOUT: the wait before a restart counts on it.")
+    if FAIL_PINS[0] not in pinout.numbers:
+        seen = "are seen by VOUT alone" if sensed else "cannot be seen without a [vout] divider"
+        found.append(f"This chip has no FAIL pins: its faults {seen}.")
+    if board.mcu.pull_down:
+        found.append(
+            f"An input of the {board.mcu.title} can stick near 2.2 V on its internal pull-down "
+            f"(erratum E9), so one that rests low needs {board.mcu.pull_down} or less to ground."
+        )
     return [*found, *pinout.notes]
 
 
-def _ohms(board: Board, sensor: str) -> str:
-    return units.show(board.inputs[sensor].get("r_series", 0), units.OHM)
+def _input_parts(board: Board, name: str, invert: bool) -> str:
+    table = board.inputs[name]
+
+    def ohms(key: str) -> str:
+        return units.show(table[key], units.OHM)
+
+    if name == "ambient":
+        return "light sensor, 0 to 3.3 V; 100n and 1M to ground, so an open wire reads 0 V"
+    if name == "temperature":
+        return f"NTC and 100n to ground, {ohms('r_series')} to 3.3 V"
+    if name == "vout":
+        capacitor = units.show(vout.filter_farads(table), units.FARAD)
+        return f"{ohms('r_top')} to VOUT; at the pin, {ohms('r_bottom')} and {capacitor} to ground"
+    level = "low" if invert else "high" + _pull_down(board)
+    return f"12 V wire through a clamped divider or an optocoupler; lights on is {level}"
+
+
+def _pull_down(board: Board) -> str:
+    """For an input that rests low."""
+    return f"; {board.mcu.pull_down} or less to ground" if board.mcu.pull_down else ""
 
 
 def _parts(board: Board, name: str, gpio: int, invert: bool, pinout: Pinout) -> str:
     regulator = pinout.regulator
+    if name in FAIL_PINS and invert:
+        return "through an inverter to 3.3 V" + _pull_down(board)
     if name in FAIL_PINS:
-        return "through an inverter to 3.3 V" if invert else "100k pull-up to 3.3 V, never to 5 V"
+        return "100k pull-up to 3.3 V, never to 5 V"
     if name == "discharge":
         return "gate of the switch that empties VOUT through a resistor; 10k pull-down"
     if name in pinout.analog:

@@ -26,7 +26,7 @@ def init(args: Namespace) -> None:
         raise UsageError(f"{args.chip[:40]!r} {error}") from error
     mcu = mcus.find(args.mcu)
     if not mcu:
-        raise UsageError(f"--mcu must be one of {', '.join(mcus.MCUS)}")
+        raise UsageError(f"--mcu must be one of {', '.join(mcus.NAMES)}")
     text = template.write(chip, package, mcu)
     if args.output == "-":
         emit(args, {"text": text}, text.rstrip())

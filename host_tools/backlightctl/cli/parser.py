@@ -100,7 +100,9 @@ def build() -> argparse.ArgumentParser:
     command("boards", "boards.list_boards", "list the bundled boards")
     sub = command("init", "boards.init", "write a board file to start from")
     sub.add_argument("chip", metavar="CHIP")
-    sub.add_argument("--mcu", default="rp2040", help="rp2040, rp2350, esp32, esp32s3 or esp32c3")
+    sub.add_argument(
+        "--mcu", default="rp2040", help="rp2040, rp2350a, rp2350b, esp32, esp32s3 or esp32c3"
+    )
     sub.add_argument("-o", "--output", metavar="FILE", help="default MCU-CHIP.toml; - prints it")
     command("check", "check.check", "check a board against its datasheet", True)
     command("wiring", "boards.wiring", "print a board's connections", True)

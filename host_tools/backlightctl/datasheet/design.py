@@ -21,6 +21,12 @@ class MissingError(Exception):
     """The board file lacks the key that is this error's argument."""
 
 
+def standard_values(near: float) -> list[float]:
+    """The E24 series, nearest first."""
+    standard = (float(f"{step}e{power}") for power in range(-13, 7) for step in _E24.split())
+    return sorted(standard, key=lambda value: abs(math.log(value / (near or 1e-3))))
+
+
 class Derived:
     """A figure of a design. One with a label is listed; a value of the same name replaces it."""
 
@@ -198,11 +204,7 @@ class Design:
             span = range(1, 41) if kind == keys.WHOLE else range(-40, 151, 5)
             yield from sorted(span, key=lambda value: abs(value - now))
         else:
-            standard = [
-                float(f"{step}e{power}") for power in range(-13, 7) for step in _E24.split()
-            ]
-            standard = [value for value in standard if kind != units.PERCENT or value <= 100]
-            yield from sorted(standard, key=lambda value: abs(math.log(value / (now or 1e-3))))
+            yield from (x for x in standard_values(now) if kind != units.PERCENT or x <= 100)
             if self._keys[self._path(key)].zero:
                 yield 0
 

@@ -81,7 +81,7 @@ def _leave_firmware(light: Backlight, board: Board) -> None:
 
 
 def _require_mcu(board: Board, machine: str) -> None:
-    if mcus.of_machine(machine) is not board.mcu:
+    if mcus.of_machine(machine) is not mcus.MCUS[board.mcu.name]:
         raise BacklightError(
             f"{board.name} is for the {board.mcu.title}, and this is {machine!r}: "
             "choose another board file or port"

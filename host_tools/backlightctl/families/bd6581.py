@@ -55,7 +55,7 @@ class Bd6581(Converter):
             "No input may be driven above VBAT, so power the driver no later than the MCU.",
             "With dimming on PWMDRV, fit the ISETL resistor: without its starting current the "
             "boost is unstable. With VBAT at 5.5 V or less, join VBAT and VREG.",
-            "Ground every unused LED pin. This chip has no FAIL pins: its faults cannot be seen.",
+            "Ground every unused LED pin.",
         ),
     )
     CHOICES: ClassVar[dict[str, tuple[Any, ...]]] = {"input": ("pwmdrv",)}

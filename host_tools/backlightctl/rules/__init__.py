@@ -6,7 +6,7 @@ from ..board import Board
 from ..datasheet import converter, design, report
 from ..datasheet.report import Report
 from ..families import DESIGNS, bd81a, bd82a26, bd6581, bd8113
-from . import firmware, mcu
+from . import firmware, inputs, mcu
 
 __all__ = ["DESIGNS", "Report", "check"]
 
@@ -21,5 +21,6 @@ def check(board: Board) -> Report:
     circuit.judge(found)
     firmware.judge(board, circuit, found)
     mcu.judge(board, found)
+    inputs.judge(board, circuit, found)
     found.findings.sort(key=lambda finding: finding.severity)
     return found

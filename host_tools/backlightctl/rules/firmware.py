@@ -63,7 +63,7 @@ def _refusal(board: Board, design: Design, refused: Refused, report: Report) -> 
 
 def _remedy(board: Board, design: Design, key: str, is_pin: bool) -> str:
     if is_pin:
-        used = {gpio for gpio, _ in (board.gpios() | board.input_gpios()).values()}
+        used = board.used_gpios()
         free = next((gpio for gpio in board.mcu.good if gpio not in used), "a free GPIO")
         return f"{key} = {free}" + "".join(f' or "{tie}"' for tie in design.CHOICES.get(key, ()))
     chip = chips.find(board.chip)

@@ -5,11 +5,9 @@ from typing import NamedTuple
 
 from backlight.ports.timebase import Slice
 
-from ..board import Board
-from ..board.model import FAIL_PINS
+from ..board import Board, mcus
+from ..board.model import ADC_INPUTS, FAIL_PINS
 from ..datasheet.report import ERROR, WARNING, Finding, Report
-
-_ADC_INPUTS = ("ambient", "temperature", "vout")
 
 
 class _Use(NamedTuple):
@@ -36,6 +34,7 @@ DIRECTION = "an output"
 FLASH = "a flash or console pin"
 STRAPPING = "a strapping pin"
 ADC = "an analog input"
+INTERRUPT = "an interrupt"
 IDLE = "a pin that can light the panel"
 RULES = {
     EXISTS: "every GPIO exists and is free",
@@ -68,6 +67,21 @@ def judge(board: Board, report: Report) -> None:
                 )
             )
     report.passed += [passed for rule, passed in RULES.items() if rule not in broken]
+    if board.mcu.assumed:
+        report.findings.append(_package(board))
+
+
+def _package(board: Board) -> Finding:
+    mcu = board.mcu
+    return Finding(
+        WARNING,
+        "the package",
+        "mcu",
+        mcu.name,
+        f"is taken to be the {mcu.title}, as a Pico 2 has no GPIO {max(board.used_gpios())}",
+        f"{mcu.title} datasheet, pin functions",
+        f'mcu = "{mcu.full_name}" if it is, or else GPIOs below 30',
+    )
 
 
 def _uses(board: Board) -> Iterator[_Use]:
@@ -100,8 +114,12 @@ def _problems(board: Board, use: _Use, others: list[_Use]) -> Iterator[_Problem]
         yield _Problem(STRAPPING, limit, ERROR if use.lights else WARNING, True)
     if gpio in mcu.reserved:
         yield _Problem(EXISTS, f"is taken on many {mcu.title} boards", WARNING, True)
-    if use.name in _ADC_INPUTS and gpio not in mcu.adc:
-        yield _Problem(ADC, "must be on a pin with an ADC")
+    if use.name in ADC_INPUTS and gpio not in mcu.adc:
+        yield _Problem(ADC, "must be on a pin with an ADC that can be used")
+    if use.key in board.watched_gpios() and mcu.interrupts_late(gpio):
+        version = ".".join(map(str, mcus.ALL_INTERRUPTS_FROM))
+        limit = f"on this pin corrupts memory before MicroPython {version}"
+        yield _Problem(INTERRUPT, limit, WARNING, True)
     if use.lights and use.invert:
         limit = "is high while the MCU resets, unless the inverter's input is pulled up"
         yield _Problem(IDLE, limit, WARNING, True)
