@@ -3,6 +3,19 @@ import pytest
 from backlightctl.sim.clock import MS
 from support import PORTS, ask, duties, enables, largest_step, lightness, status
 
+KINDS = (*PORTS, "esp32c3")  # hard ticks, scheduled ticks with paced writes, and with free ones
+
+
+def fade(virtual, line, stalls_ms=()):
+    """Its duties, and how long it took. Each stall comes 100 ms after the one before."""
+    seen, began = duties(virtual), virtual.clock.now / MS
+    ask(virtual, line)
+    for stall_ms in stalls_ms:
+        virtual.run(100)
+        virtual.mcu.stall(stall_ms * MS)
+    virtual.run(int(line.split()[-1]) + 1000)
+    return seen, seen.changes[-1][0] - began
+
 
 @pytest.mark.parametrize("mcu", PORTS)
 def test_a_fade_is_even_and_takes_its_time_while_requests_are_answered(start, mcu):
@@ -16,6 +29,60 @@ def test_a_fade_is_even_and_takes_its_time_while_requests_are_answered(start, mc
     assert levels == sorted(levels)
     assert seen.changes[-1][0] - began == pytest.approx(1000, abs=20)
     assert largest_step(seen) < 0.7
+
+
+@pytest.mark.parametrize("mcu", KINDS)
+@pytest.mark.parametrize("hz", [100, 200, 333, 1000, 20_000])
+@pytest.mark.parametrize(("first", "last"), [(1, 99), (99, 1)])
+def test_a_fade_makes_up_for_lost_ticks_in_small_steps(start, mcu, hz, first, last):
+    virtual = start(level=first, mcu=mcu, dimming={"frequency": hz})
+    seen, took_ms = fade(virtual, f"set {last} 3000", (45, 3, 400, 7.7, 12))
+    assert took_ms == pytest.approx(3000, abs=25)
+    assert largest_step(seen) <= 1
+    assert status(virtual, "level") == last
+
+
+@pytest.mark.parametrize("mcu", KINDS)
+def test_a_stall_at_the_end_of_a_fade_makes_it_late_and_not_jump(start, mcu):
+    virtual = start(level=60, mcu=mcu)
+    seen, took_ms = fade(virtual, "set 40 400", (400,))
+    assert 500 < took_ms < 650  # 15 L* were left, at up to 1 L* in 5 ms
+    assert largest_step(seen) <= 1
+    assert status(virtual, "level") == 40
+
+
+@pytest.mark.parametrize(("mcu", "most_ms"), [("rp2040", 1015), ("esp32", 1075)])
+def test_a_fade_with_no_step_to_spare_keeps_the_step(start, mcu, most_ms):
+    """A classic ESP32 writes every 10.5 ms at best, so there it has to take longer."""
+    virtual = start(level=1, mcu=mcu, dimming={"frequency": 100})
+    seen, took_ms = fade(virtual, "set 99 1000")
+    assert 1000 <= took_ms <= most_ms
+    assert largest_step(seen) <= 1
+
+
+@pytest.mark.parametrize("mcu", ["esp32s3", "esp32c3"])
+def test_a_13_bit_counter_adds_its_rounding_to_such_a_fade(start, mcu):
+    virtual = start(level=1, mcu=mcu, dimming={"frequency": 100})
+    seen, took_ms = fade(virtual, "set 99 1000")
+    assert 1000 <= took_ms <= 1015
+    assert largest_step(seen) <= 0.98 + lightness(1 / 8192)
+
+
+@pytest.mark.parametrize("mcu", KINDS)
+def test_a_fade_too_quick_for_small_steps_keeps_its_time(start, mcu):
+    virtual = start(level=1, mcu=mcu)
+    seen, took_ms = fade(virtual, "set 99 300", (45,))
+    assert took_ms == pytest.approx(300, abs=15)
+    assert largest_step(seen) < 2.5 * 98 * 6 / 300
+
+
+@pytest.mark.parametrize("mcu", PORTS)
+def test_a_fade_runs_through_the_wrap_of_the_ticks(start, mcu):
+    """Both ticks_ms and ticks_us wrap 2 s after power-on."""
+    virtual = start(level=10, mcu=mcu, options={"ticks_from": (1 << 30) - 2000})
+    seen, took_ms = fade(virtual, "set 90 3000")
+    assert took_ms == pytest.approx(3000, abs=15)
+    assert largest_step(seen) < 0.2
 
 
 def test_a_new_fade_starts_from_where_the_light_is(start):
@@ -47,10 +114,13 @@ def test_a_fade_from_off_begins_at_the_floor(start):
     assert largest_step(seen) < 0.7
 
 
-def test_an_hour_long_fade_keeps_its_pace(start):
-    virtual = start(level=100)
+@pytest.mark.parametrize("mcu", PORTS)
+def test_an_hour_long_fade_keeps_its_pace(start, mcu):
+    virtual = start(level=100, mcu=mcu)
     ask(virtual, "set 20 3600000")
-    virtual.run(90_000)
+    for _ in range(9):
+        virtual.mcu.stall(1000 * MS)
+        virtual.run(9000)
     assert status(virtual, "level") == pytest.approx(98, abs=0.02)
 
 

@@ -49,8 +49,8 @@ class Timer:
     def __init__(self, number):
         pass
 
-    def init(self, mode, period, callback, hard):
-        Timer.running = [time.ticks_ms(), period, callback]
+    def init(self, mode, period, tick_hz, callback, hard):
+        Timer.running = [time.ticks_ms(), period * 1000 // tick_hz, callback]
 
     def deinit(self):
         Timer.running = None

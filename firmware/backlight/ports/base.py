@@ -16,10 +16,13 @@ if TYPE_CHECKING:
 
 ANALOG_HZ = 30_000  # easy to filter, with 11 bits or more on every port
 KEPT_WORDS = 4
+_SLACK_US = 500  # for a callback to be late in, and to do its work
 
 
 class Output:
     """One pin, as a level, a dimming pulse, a clock or an analog voltage. It starts low."""
+
+    gap_us = 0  # the least time from one duty to the next, where the driver needs one
 
     def __init__(self, gpio: int, invert: bool) -> None:
         self._gpio = gpio
@@ -51,6 +54,10 @@ class Output:
     def arm(self, timebase: "Timebase") -> None:
         """Set the counter up with the pin still low, so that the first `write` is quick."""
         raise NotImplementedError
+
+    def ready(self) -> bool:
+        """Whether `gap_us` has passed, so that `write` or `analog` may be called."""
+        return True
 
     def write(self, ticks: int) -> None:
         """Takes effect with the next cycle, so no pulse is cut or doubled. Never allocates."""
@@ -110,17 +117,42 @@ class Input:
 
 
 class Ticker:
-    def __init__(self, timer: machine.Timer, start: "Callable[[], None]") -> None:
+    """Tells its callback how many ticks have passed by the clock, however late its timer is."""
+
+    def __init__(
+        self, timer: machine.Timer, tick_ms: int, callback: "Callable[[int], None]", **options: bool
+    ) -> None:
         self._timer = timer
-        self._start = start
+        self._tick_us = tick_ms * 1000
+        self._callback = callback
+        self._options = options
+        self._counted_to = 0
         self.running = False
 
-    def run(self, running: bool) -> None:
-        if running:
-            self._start()
-        elif self.running:
+    def start(self, gap_us: int) -> None:
+        """Calls come about a tick apart, and so that one falls just after each `gap_us`."""
+        tick_us, span_us = self._tick_us, gap_us + _SLACK_US
+        # Half a tick early, so that jitter moves no call into its neighbour's tick.
+        self._counted_to = time.ticks_add(time.ticks_us(), -tick_us // 2)
+        self.running = True
+        self._timer.init(  # type: ignore[call-overload]
+            mode=machine.Timer.PERIODIC,
+            period=span_us // (span_us // tick_us) if span_us > tick_us else tick_us,
+            tick_hz=1_000_000,
+            callback=self._on_timer,
+            **self._options,
+        )
+
+    def stop(self) -> None:
+        if self.running:
             self._timer.deinit()
-        self.running = running
+            self.running = False
+
+    def _on_timer(self, _timer: object) -> None:
+        ticks = time.ticks_diff(time.ticks_us(), self._counted_to) // self._tick_us
+        if ticks > 0:  # not so for calls that piled up behind a late one
+            self._counted_to = time.ticks_add(self._counted_to, ticks * self._tick_us)
+            self._callback(ticks)
 
 
 class Console:
@@ -176,7 +208,7 @@ class Port:
         """A function that reads the pin in mV."""
         raise NotImplementedError
 
-    def ticker(self, period_ms: int, callback: "Callable[[object], None]") -> Ticker:
+    def ticker(self, tick_ms: int, callback: "Callable[[int], None]") -> Ticker:
         raise NotImplementedError
 
     def console(self) -> Console:

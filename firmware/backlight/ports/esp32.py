@@ -7,7 +7,7 @@ from array import array
 import machine
 from machine import Pin, Timer
 
-from .base import KEPT_WORDS, Console, Output, Port, Ticker
+from .base import ANALOG_HZ, KEPT_WORDS, Console, Output, Port, Ticker
 from .timebase import Ledc
 
 TYPE_CHECKING = False
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 _CLASSIC = hasattr(machine, "DAC")  # of the three, only it has one
 _DAC_PINS = (25, 26)
+_BLANK_HZ = 10_000_000
+_BLANK_MS = 25  # longer than any cycle that an earlier run can have left going
 _POLL_STEP_MS = 10
 _WRITE_BYTES = 32  # under 3 ms at 115200 baud, and fades wait while a write blocks
 _STALLED_MS = 50
@@ -26,15 +28,36 @@ _DAYS_MS = 500_000_000
 
 
 class _Output(Output):
+    """A LEDC channel takes a new duty only at the end of a cycle, which has two consequences.
+
+    It begins with the duty that it last had, even before a reset: see `_blank`. And on the classic
+    chip, a write before the last has latched spins with interrupts off (ESP-IDF 5.4.3 and 5.5.2,
+    ledc_ll_set_duty_start), or before those versions can be lost: see `ready`.
+    """
+
     _dac: "machine.DAC | None" = None
 
+    def __init__(self, gpio: int, invert: bool) -> None:
+        super().__init__(gpio, invert)
+        self._pin.init(hold=False)  # type: ignore[call-arg]  # a hold outlives a reset
+        self._hz = self._written_at = 0
+
+    def clock(self, hz: int) -> None:
+        self._blank(hz)
+        self._write(32768)
+
     def arm(self, timebase: "Timebase") -> None:
-        self._duty_u16 = self._start(timebase.hz, 0).duty_u16
+        self._blank(timebase.hz)
         self._scale = 65536 // timebase.period
+        if _CLASSIC:
+            self.gap_us = timebase.ns(timebase.period) // 1000 + 2
+
+    def ready(self) -> bool:
+        return not 0 <= time.ticks_diff(time.ticks_us(), self._written_at) < self.gap_us
 
     def write(self, ticks: int) -> None:
         # The driver truncates to its resolution, and takes 65535 as steady high.
-        self._duty_u16(min(ticks * self._scale, 65535))
+        self._write(min(ticks * self._scale, 65535))
 
     def reserve_analog(self) -> None:
         if _CLASSIC and self._gpio in _DAC_PINS:
@@ -49,14 +72,40 @@ class _Output(Output):
     def analog(self, fraction_u16: int) -> None:
         if self._dac:
             self._dac.write((65535 - fraction_u16 if self._invert else fraction_u16) // 257)
-        else:
-            Output.analog(self, fraction_u16)
+            return
+        if not self._pwm:
+            self._blank(ANALOG_HZ)
+            self.gap_us = 1_000_000 // ANALOG_HZ + 2
+        self._write(fraction_u16)
 
     def level(self, high: bool) -> None:
         if self._dac:
             self.analog(65535 if high else 0)
+            return
+        # Whether or not there is a PWM yet, as Ctrl-C can have cut `_blank` short.
+        self._pin.init(Pin.OUT, value=high != self._invert, hold=False)  # type: ignore[call-arg]
+        if self._pwm:
+            self._pwm.deinit()
+            self._pwm = None
+
+    def _blank(self, hz: int) -> None:
+        """Take a channel and let it latch no duty, in a very short cycle and behind a held pad."""
+        self._pin.init(hold=True)  # type: ignore[call-arg]
+        pwm = self._start(_BLANK_HZ, 0)
+        began = time.ticks_ms()
+        while pwm.duty_u16() and time.ticks_diff(time.ticks_ms(), began) < _BLANK_MS:
+            pass  # it reads as the duty that is latched
+        self._pin.init(hold=False)  # type: ignore[call-arg]
+        self._init, self._duty_u16 = pwm.init, pwm.duty_u16
+        self._hz = hz  # for the first duty to bring, so that it has no other write to wait for
+
+    def _write(self, duty_u16: int) -> None:
+        if self._hz:
+            self._init(freq=self._hz, duty_u16=duty_u16)
+            self._hz = 0
         else:
-            Output.level(self, high)
+            self._duty_u16(duty_u16)
+        self._written_at = time.ticks_us()
 
 
 class _Console(Console):
@@ -105,11 +154,8 @@ class Esp32(Port):
         read = machine.ADC(Pin(gpio), atten=machine.ADC.ATTN_11DB).read_uv
         return lambda: (read() + read() + read() + read()) // 4000
 
-    def ticker(self, period_ms: int, callback: "Callable[[object], None]") -> Ticker:
-        timer = Timer(0)
-        return Ticker(
-            timer, lambda: timer.init(mode=Timer.PERIODIC, period=period_ms, callback=callback)
-        )
+    def ticker(self, tick_ms: int, callback: "Callable[[int], None]") -> Ticker:
+        return Ticker(Timer(0), tick_ms, callback)
 
     def console(self) -> Console:
         return _Console()

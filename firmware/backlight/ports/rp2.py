@@ -6,7 +6,7 @@ import sys
 import machine
 from machine import Timer, mem32
 
-from .base import KEPT_WORDS, Console, Output, Port, Ticker
+from .base import KEPT_WORDS, Console, Input, Output, Port, Ticker
 from .timebase import Slice
 
 TYPE_CHECKING = False
@@ -23,6 +23,7 @@ _REASON, _SCRATCH0, _ATOMIC_CLEAR = 0x08, 0x0C, 0x3000
 _ENABLE, _REASON_TIMER, _REASON_FORCE = 1 << 30, 1, 2
 _CDC_IN_BUFFER_CONTROL, _AVAILABLE = 0x50100090, 1 << 10  # USB endpoint 2
 _CDC_FIFO_BYTES = 256
+_IRQ_GPIOS = 30  # up to MicroPython 1.28, `Pin.irq` on a higher one writes past a table's end
 
 
 class _Output(Output):
@@ -44,6 +45,13 @@ class _Output(Output):
 
     def write(self, ticks: int) -> None:
         self._duty_ns(self._ns(ticks))
+
+
+class _PolledInput(Input):
+    """It has a level, and never an edge."""
+
+    def rearm(self) -> None:
+        pass
 
 
 class _Console(Console):
@@ -72,16 +80,16 @@ class Rp2(Port):
     def output(self, gpio: int, invert: bool) -> Output:
         return _Output(gpio, invert)
 
+    def input(self, gpio: int, active_low: bool, most_edges: int) -> Input:
+        kind = Input if gpio < _IRQ_GPIOS else _PolledInput
+        return kind(gpio, active_low, most_edges, self.HARD_INTERRUPTS)
+
     def adc(self, gpio: int) -> "Callable[[], int]":
         read = machine.ADC(machine.Pin(gpio)).read_u16
         return lambda: (read() + read() + read() + read()) * 825 >> 16
 
-    def ticker(self, period_ms: int, callback: "Callable[[object], None]") -> Ticker:
-        timer = Timer(-1)
-        return Ticker(
-            timer,
-            lambda: timer.init(mode=Timer.PERIODIC, period=period_ms, callback=callback, hard=True),  # type: ignore[call-overload]
-        )
+    def ticker(self, tick_ms: int, callback: "Callable[[int], None]") -> Ticker:
+        return Ticker(Timer(-1), tick_ms, callback, hard=True)
 
     def console(self) -> Console:
         return _Console()

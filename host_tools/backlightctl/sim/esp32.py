@@ -1,15 +1,23 @@
-"""The esp32 port's `machine`, with the rounding and defaults of its LEDC driver."""
+"""The esp32 port's `machine`, with the limits and defaults of its drivers."""
 
+import random
 from types import SimpleNamespace
 from typing import Any
 
 from .circuit import Circuit
-from .clock import S
+from .clock import US
+from .ledc import Ledc
 from .mcu import POWER, SOFT, SOFTWARE, WATCHDOG, Mcu
-from .waves import LOW, Generator, Wave
+from .waves import Wave
 
-_SOURCE_HZ = 80_000_000
 _CAUSES = {POWER: 1, SOFTWARE: 2, WATCHDOG: 3, SOFT: 5}
+_LATEST_NS = 400 * US  # an estimate of how long a scheduled callback waits for the interpreter
+# The pins in machine_adc.c, and the least and greatest reading at 11 dB, in mV.
+_ADCS = {
+    "esp32": ((0, 2, 4, 12, 13, 14, 15, 25, 26, 27, *range(32, 40)), 142, 3100),
+    "esp32s3": (tuple(range(1, 21)), 0, 3100),
+    "esp32c3": (tuple(range(6)), 0, 2727),
+}
 
 
 class Esp32(Mcu):
@@ -17,46 +25,59 @@ class Esp32(Mcu):
     POLL_STEP_MS = 10
     BOOT_MS = 300
     HARD_INTERRUPTS = False
+    QUEUE_DEPTH = 8  # MICROPY_SCHEDULER_DEPTH
 
     def __init__(self, circuit: Circuit) -> None:
         super().__init__(circuit)
-        self._channels: dict[int, Generator] = {}  # by the pin that each is routed to
+        self.ledc = Ledc(self)
+        self._chance = random.Random(0)
+        self._held: dict[int, Wave | None] = {}  # with what each pad would show by now
         self.reset(POWER)
 
     def reset(self, cause: str) -> None:
         """Only a power cut or the reset pin lets go of GPIO and LEDC."""
         super().reset(cause)
         if cause == POWER:
-            self._channels.clear()
+            waits_ns = self.ledc.waits_ns
+            self.ledc.routes.clear()
+            self.ledc = Ledc(self)
+            self.ledc.waits_ns = waits_ns
+            self._held.clear()
             self.release_pins()
             self._rtc_memory = b""
         if cause == SOFT:
-            for gpio in self._channels:
-                self.drive(gpio, LOW)
-            self._channels.clear()
+            self.ledc.stop_all()
         else:
+            self.ledc.forget()
             self._dacs: set[int] = set()
 
+    def drive(self, gpio: int, wave: Wave) -> None:
+        if gpio in self._held:
+            self._held[gpio] = wave
+        else:
+            super().drive(gpio, wave)
+
+    def hold(self, gpio: int, held: bool) -> None:
+        if wave := self._held.pop(gpio, None):
+            self.drive(gpio, wave)
+        if held:
+            self._held[gpio] = None
+
     def claim(self, gpio: int) -> None:
-        self._channels.pop(gpio, None)
+        self.ledc.routes.pop(gpio, None)
 
     def routed(self, gpio: int) -> bool:
-        return gpio in self._channels
+        return gpio in self.ledc.routes
 
     def writable(self) -> bool:
         return True
 
-    def resolution(self, hz: int) -> int:
-        width = 20 if self.name == "esp32" else 14
-        bits = ((_SOURCE_HZ + hz // 2) // hz).bit_length() - 1
-        if (_SOURCE_HZ << 8) // (hz << min(bits, width)) < 256:
-            bits = (_SOURCE_HZ // hz).bit_length() - 1
-        bits = min(bits, width, 16)
-        return bits - 1 if bits >= width else bits
+    def lateness_ns(self) -> float:
+        return self._chance.uniform(0, _LATEST_NS)
 
     def machine(self) -> SimpleNamespace:
         module = super().machine()
-        module.PWM = self._pwm
+        module.PWM = self.ledc.pwm
         module.ADC = self._adc_class()
         module.RTC = lambda: SimpleNamespace(memory=self._memory)
         module.PWRON_RESET, module.WDT_RESET = _CAUSES[POWER], _CAUSES[WATCHDOG]
@@ -72,32 +93,6 @@ class Esp32(Mcu):
             self._rtc_memory = data
         return self._rtc_memory
 
-    def _pwm(
-        self, pin: Any, *, freq: int = 5000, duty_u16: int = 32768, invert: bool = False
-    ) -> SimpleNamespace:
-        self.touch()
-        gpio, bits = pin.gpio, self.resolution(freq)
-        divider = ((_SOURCE_HZ << 8) + (freq << bits) // 2) // (freq << bits)
-        tick_ns = divider * S / 256 / _SOURCE_HZ
-        period = tick_ns * (1 << bits)
-
-        def emit(wave: Wave) -> None:
-            if self._channels.get(gpio) is output:
-                self.drive(gpio, wave.inverted() if invert else wave)
-
-        def high_ns(duty: int) -> float:
-            if not 0 <= duty <= 65536:
-                raise ValueError("duty_u16 must be from 0 to 65536")
-            return period if duty >= 65535 else (duty >> 16 - bits) * tick_ns
-
-        def set_u16(duty: int) -> None:
-            self.touch()
-            output.change(period, high_ns(duty))
-
-        output = self._channels[gpio] = Generator(self.clock, emit)
-        output.start(period, high_ns(duty_u16))
-        return SimpleNamespace(duty_u16=set_u16, deinit=output.freeze)
-
     def _dac(self, pin: Any) -> SimpleNamespace:
         if pin.gpio not in (25, 26) or pin.gpio in self._dacs:
             raise OSError(-259, "ESP_ERR_INVALID_STATE")
@@ -111,15 +106,20 @@ class Esp32(Mcu):
         return SimpleNamespace(write=write)
 
     def _adc_class(self) -> type:
-        circuit = self.circuit
+        circuit, name = self.circuit, self.name
+        pins, least_mv, most_mv = _ADCS[name]
 
         class Adc:
             ATTN_11DB = 3
 
             def __init__(self, pin: Any, *, atten: int) -> None:
+                if pin.gpio not in pins:
+                    raise ValueError("invalid pin")
+                if (name, pin.gpio) == ("esp32c3", 5):  # ADC2, which adc_oneshot_new_unit refuses
+                    raise OSError(-258, "ESP_ERR_INVALID_ARG")
                 self._gpio = pin.gpio
 
             def read_uv(self) -> int:
-                return round(min(max(circuit.volts(self._gpio), 0.142), 3.1) * 1000) * 1000
+                return min(max(round(circuit.volts(self._gpio) * 1000), least_mv), most_mv) * 1000
 
         return Adc

@@ -1,11 +1,13 @@
 """What the mocks of both ports share: pins, interrupts, timers, the watchdog and the console."""
 
+import math
+from collections import deque
 from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any, ClassVar
 
 from .circuit import Circuit
-from .clock import MS, Alarm
+from .clock import MS, Alarm, S
 from .waves import HIGH, LOW, Wave
 
 POWER, WATCHDOG, SOFTWARE, SOFT = "power", "watchdog", "software", "soft"
@@ -20,6 +22,7 @@ class Mcu:
     POLL_STEP_MS = 1
     BOOT_MS = 25
     HARD_INTERRUPTS: ClassVar[bool]
+    QUEUE_DEPTH = math.inf  # of callbacks that wait; an rp2 alarm makes up all that it missed
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
@@ -41,6 +44,8 @@ class Mcu:
         self._handlers: dict[int, tuple[Handler, Any]] = {}
         self._edge_alarms: dict[int, Alarm] = {}
         self._timers: dict[object, Alarm] = {}
+        self._queue: deque[Callable[[], None]] = deque()
+        self._stalled = self._in_callback = False
         self._watchdog: Alarm | None = None
         self._watchdog_ns = 0
         circuit.on_input = self._on_edge
@@ -52,6 +57,7 @@ class Mcu:
         for alarm in (*self._timers.values(), *self._edge_alarms.values()):
             alarm.cancel()
         self._timers.clear()
+        self._queue.clear()
         if cause != SOFT:
             self.booted_at = self.clock.now
             self.stop_watchdog()
@@ -67,6 +73,27 @@ class Mcu:
     def claim(self, gpio: int) -> None:
         """Take a pin from whatever peripheral has it."""
         raise NotImplementedError
+
+    def hold(self, gpio: int, held: bool) -> None:
+        """Freeze a pad as it is, or let it follow its pin again."""
+        raise TypeError("extra keyword arguments given")
+
+    def listen(self, gpio: int) -> None:
+        """`Pin.irq` was called, with or without a handler."""
+
+    def lateness_ns(self) -> float:
+        """How long after its interrupt a timer's callback runs, when nothing stalls."""
+        return 0
+
+    def stall(self, duration_ns: float) -> None:
+        """Let time pass with no code running, as in a flash erase. Callbacks pile up."""
+        self._stalled = True
+        try:
+            self.clock.advance(self.clock.now + duration_ns, lambda: self.halted)
+        finally:
+            self._stalled = False
+        if self._queue:
+            self.clock.after(0, self._run_callback)
 
     def level(self, gpio: int) -> int:
         if gpio in self._driven:
@@ -125,11 +152,32 @@ class Mcu:
         else:
             self._watchdog = self.clock.at(due, self._check_watchdog)
 
+    def _schedule(self, callback: Callable[[], None], late_ns: float = 0) -> None:
+        if self.halted or len(self._queue) >= self.QUEUE_DEPTH:
+            return
+        self._queue.append(callback)
+        if late_ns:
+            self.clock.after(late_ns, self._run_callback)
+        else:
+            self._run_callback()
+
+    def _run_callback(self) -> None:
+        """One at a time, and never within another."""
+        if not self._queue or self._stalled or self._in_callback or self.halted:
+            return
+        self._in_callback = True
+        try:
+            self._queue.popleft()()
+        finally:
+            self._in_callback = False
+        if self._queue:
+            self.clock.after(0, self._run_callback)
+
     def _on_edge(self, gpio: int) -> None:
         if gpio in self._handlers and not self.halted:
             self.interrupts += 1
             handler, pin = self._handlers[gpio]
-            handler(pin)
+            self._schedule(lambda: handler(pin))
         self._await_edge(gpio)
 
     def _await_edge(self, gpio: int) -> None:
@@ -157,11 +205,15 @@ class Mcu:
                 self.gpio = gpio
                 self.init(*args, **options)
 
-            def init(self, mode: int = -1, pull: int = -1, *, value: int = 0) -> None:
+            def init(
+                self, mode: int = -1, pull: int = -1, *, value: int = 0, hold: bool | None = None
+            ) -> None:
                 mcu.touch()
                 if mode == self.OUT:
                     mcu.claim(self.gpio)
                     self.value(value)
+                if hold is not None:
+                    mcu.hold(self.gpio, hold)
 
             def value(self, high: int | None = None) -> int:
                 if high is not None:
@@ -172,6 +224,7 @@ class Mcu:
 
             def irq(self, handler: Handler | None, trigger: int = 12, **options: Any) -> None:
                 mcu._require_soft(options)
+                mcu.listen(self.gpio)
                 mcu._handlers.pop(self.gpio, None)
                 if handler:
                     mcu._handlers[self.gpio] = handler, self
@@ -193,16 +246,18 @@ class Mcu:
                 if (number == -1) != mcu.HARD_INTERRUPTS:  # rp2 has only virtual timers
                     raise ValueError("Timer doesn't exist")
 
-            def init(self, *, mode: int, period: int, callback: Handler, **options: Any) -> None:
-                mcu._require_soft(options)
+            def init(
+                self, *, mode: int, period: int, callback: Handler, tick_hz: int = 1000, **rest: Any
+            ) -> None:
+                mcu._require_soft(rest)
+                period_ns = period * S // tick_hz
 
                 def fire() -> None:
-                    mcu._timers[self] = mcu.clock.after(period * MS, fire)
-                    if not mcu.halted:
-                        callback(self)
+                    mcu._timers[self] = mcu.clock.after(period_ns, fire)
+                    mcu._schedule(lambda: callback(self), mcu.lateness_ns())
 
                 self.deinit()
-                mcu._timers[self] = mcu.clock.after(period * MS, fire)
+                mcu._timers[self] = mcu.clock.after(period_ns, fire)
 
             def deinit(self) -> None:
                 if alarm := mcu._timers.pop(self, None):

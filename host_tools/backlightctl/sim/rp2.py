@@ -9,6 +9,7 @@ from .mcu import FIFO_BYTES, POWER, SOFT, SOFTWARE, WATCHDOG, Mcu
 from .waves import Generator, Wave
 
 _TOP_MAX = 65534
+_IRQ_SLOTS = 30  # machine_pin_irq_obj up to MicroPython 1.28, which no bounds check guards
 _CSR, _DIV, _CTR, _CC, _TOP = 0x00, 0x04, 0x08, 0x0C, 0x10
 
 
@@ -60,7 +61,7 @@ class _Memory:
     def __init__(self, mcu: "Rp2") -> None:
         self._mcu = mcu
         self._pwm, self._watchdog = (
-            (0x400A8000, 0x400D8000) if mcu.name == "rp2350" else (0x40050000, 0x40058000)
+            (0x400A8000, 0x400D8000) if mcu.is_rp2350 else (0x40050000, 0x40058000)
         )
 
     def __getitem__(self, address: int) -> int:
@@ -105,7 +106,10 @@ class Rp2(Mcu):
 
     def __init__(self, circuit: Circuit) -> None:
         super().__init__(circuit)
-        self.clock_hz = 150_000_000 if self.name == "rp2350" else 125_000_000
+        self.is_rp2350 = self.name == "rp2350"
+        self.clock_hz = 150_000_000 if self.is_rp2350 else 125_000_000
+        # ADC_BASE_PIN in the SDK. Only the B package has GPIOs past 29.
+        self._adc_pins = range(40, 48) if 30 in circuit.board.mcu.gpios else range(26, 30)
         self.slices: list[_Slice] = []
         self.reset(POWER)
 
@@ -119,7 +123,7 @@ class Rp2(Mcu):
         for pwm in self.slices:
             pwm.freeze()
         if cause != SOFT:
-            self.slices = [_Slice(self) for _ in range(12 if self.name == "rp2350" else 8)]
+            self.slices = [_Slice(self) for _ in range(12 if self.is_rp2350 else 8)]
             self.reason = {POWER: 0, WATCHDOG: 1, SOFTWARE: 2}[cause]
         if cause == POWER:
             self.scratch = [0, 0, 0, 0]
@@ -130,18 +134,30 @@ class Rp2(Mcu):
     def routed(self, gpio: int) -> bool:
         return gpio in self._slice(gpio).pins[gpio & 1]
 
+    def listen(self, gpio: int) -> None:
+        if gpio >= _IRQ_SLOTS:
+            self.circuit.model.protest("memory_corrupted", f"Pin.irq on GPIO {gpio}")
+
     def writable(self) -> bool:
         return self.host_reads or len(self.unread) < FIFO_BYTES
 
     def machine(self) -> SimpleNamespace:
         module = super().machine()
         module.PWM = self._pwm
-        module.ADC = lambda pin: SimpleNamespace(
-            read_u16=lambda: min(4095, int(self.circuit.volts(pin.gpio) / 3.3 * 4096)) * 16
-        )
+        module.ADC = self._adc
         module.mem32 = _Memory(self)
         module.freq = lambda: self.clock_hz
         return module
+
+    def _adc(self, pin: Any) -> SimpleNamespace:
+        if pin.gpio not in self._adc_pins:
+            raise ValueError("Pin doesn't have ADC capabilities")
+
+        def read_u16() -> int:
+            raw = min(4095, int(self.circuit.volts(pin.gpio) / 3.3 * 4096))
+            return raw << 4 | raw >> 8
+
+        return SimpleNamespace(read_u16=read_u16)
 
     def _slice(self, gpio: int) -> _Slice:
         return self.slices[gpio // 2 % 8 if gpio < 32 else 8 + gpio // 2 % 4]

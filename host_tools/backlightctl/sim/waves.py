@@ -40,6 +40,7 @@ class Generator:
         self._emit = emit
         self.running = False
         self.wave = LOW
+        self.latches_at: float | None = None  # while a change waits
         self._period = self._high = self._origin = 0.0
         self._next = (0.0, 0.0)
         self._alarms: list[Alarm] = []
@@ -60,7 +61,8 @@ class Generator:
     def change(self, period: float, high: float) -> None:
         self._next = period, high
         if not self._alarms:
-            self._alarms.append(self._clock.after(self._period - self.phase(), self._latch))
+            self.latches_at = self._clock.now + (self._period - self.phase())
+            self._alarms.append(self._clock.at(self.latches_at, self._latch))
 
     def phase(self) -> float:
         return (self._clock.now - self._origin) % self._period
@@ -72,11 +74,12 @@ class Generator:
             self._show(HIGH if self.phase() < self._high else LOW)
 
     def _cancel(self) -> None:
+        self.latches_at = None
         while self._alarms:
             self._alarms.pop().cancel()
 
     def _latch(self) -> None:
-        self._alarms = []
+        self._alarms, self.latches_at = [], None
         self._period, self._high = self._next
         self._origin = self._clock.now
         self._show(Wave.of(self._period, self._high))
