@@ -4,15 +4,17 @@ import sys
 
 from ..board import Board
 from ..datasheet import converter, design, report
+from ..datasheet.design import Design
 from ..datasheet.report import Report
 from ..families import DESIGNS, bd81a, bd82a26, bd6581, bd8113
 from . import firmware, inputs, mcu
 
-__all__ = ["DESIGNS", "Report", "check"]
+__all__ = ["DESIGNS", "Design", "Report", "check"]
 
-# Programs may import these as modules of this package.
+# Programs may import these modules, and each family's class, from this package.
 for _module in (converter, design, report, bd81a, bd82a26, bd6581, bd8113):
     sys.modules[f"{__name__}.{_module.__name__.rpartition('.')[2]}"] = _module
+globals().update({family.__name__: family for family in DESIGNS.values()})
 
 
 def check(board: Board) -> Report:
