@@ -73,6 +73,19 @@ def is_foreign(path: str) -> bool:
     return bool(start) and start != OURS
 
 
+def has_high_gpios() -> bool:
+    """Whether this MicroPython is built for an RP2350B. Naming a pin does not change it."""
+    if sys.platform != "rp2":
+        return False
+    from machine import Pin
+
+    try:
+        Pin(47)
+    except ValueError:
+        return False
+    return True
+
+
 def describe() -> "dict[str, Any]":
     implementation = sys.implementation
     return {
@@ -80,6 +93,8 @@ def describe() -> "dict[str, Any]":
         "version": list(implementation.version[:3]),
         "machine": getattr(implementation, "_machine", sys.platform),
         "mpy": getattr(implementation, "_mpy", 0) & 0xFF,
+        "filesystem": os.statvfs("/")[0] > 0,  # all zeros where nothing is mounted
+        "high_gpios": has_high_gpios(),
     }
 
 

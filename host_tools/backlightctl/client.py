@@ -136,6 +136,7 @@ class Backlight:
         Besides the board's own, there are `disconnected` and `reconnected`, and with
         `status_every` a `status` event at that interval.
         """
+        trail = ports.Trail(self.port)
         self.request("watch", "on")
         try:
             while True:
@@ -143,7 +144,7 @@ class Backlight:
                     yield from self._watch(status_every)
                 except NoBoardError as error:
                     yield {"event": "disconnected", "reason": str(error)}
-                    self._reconnect()
+                    self._reconnect(trail)
                     yield {"event": "reconnected"}
         finally:
             with contextlib.suppress(BacklightError):
@@ -216,11 +217,13 @@ class Backlight:
             while self._events:
                 yield self._events.popleft()
 
-    def _reconnect(self) -> None:
+    def _reconnect(self, trail: ports.Trail) -> None:
         while True:
             self.close()
             time.sleep(RESEND_S)
             with contextlib.suppress(NoBoardError):
-                self.serial = ports.open_port(self.port, self.timeout)
+                name = trail.device() or self.port  # failing that, a board put in its place
+                self.serial = ports.open_port(name, self.timeout)
                 self.request("watch", "on")
+                self.port = name
                 return

@@ -3,6 +3,9 @@
 import contextlib
 import errno
 import os
+import re
+import sys
+import time
 from typing import NamedTuple
 
 import serial
@@ -19,8 +22,19 @@ VENDORS = {
     0x1A86: "CH340 bridge",
     0x0403: "FTDI bridge",
 }
+ESPRESSIF_ROM = "303a:1001"  # the USB Serial/JTAG port of an S3 or C3
 BAUD = 115200
 READ_STEP_S = 0.02
+DRAIN_S = 0.5
+SETTLE_S = 2.0  # a starting S3 shows the ROM's port for a moment, before its own
+MAC_DIGITS = 12  # a shorter serial number is often the same on every bridge of its make
+
+if sys.platform == "win32":
+    _GONE: tuple[type[Exception], ...] = (OSError, ValueError)
+else:
+    import termios
+
+    _GONE = (OSError, ValueError, termios.error)
 
 
 class Found(NamedTuple):
@@ -28,16 +42,68 @@ class Found(NamedTuple):
     description: str
     usb_id: str
     likely: bool  # its USB vendor is one that our boards have
+    location: str = ""  # of the USB socket
+    serial_number: str = ""
 
 
 def scan() -> list[Found]:
     from serial.tools import list_ports
 
     return sorted(
-        Found(port.device, port.description, f"{port.vid:04x}:{port.pid:04x}", port.vid in VENDORS)
+        Found(
+            port.device,
+            port.description,
+            f"{port.vid:04x}:{port.pid:04x}",
+            port.vid in VENDORS,
+            (getattr(port, "location", None) or "").partition(":")[0],  # less the interface
+            getattr(port, "serial_number", None) or "",
+        )
         for port in list_ports.comports()
         if port.vid is not None
     )
+
+
+class Trail:
+    """Follows one board through resets that rename its port, by USB socket or serial number."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        # As `scan` has it: not a link, COM in capitals, and on macOS the call-out device.
+        names = name, os.path.realpath(name), name.upper(), name.replace("/tty.", "/cu.")
+        self.start = next((found for found in scan() if found.device in names), None)
+
+    def now(self) -> Found | None:
+        if not (start := self.start):
+            return None
+        ports = sorted(scan(), key=lambda found: found.device != start.device)
+        known = [found for found in ports if _same_serial(start, found)]
+        if start.location:
+            return next(iter([f for f in ports if f.location == start.location] + known), None)
+        return next(iter(known + [f for f in ports if f.device == start.device]), None)
+
+    def device(self) -> str | None:
+        """None while the board is away. A port that is not USB keeps its name."""
+        found = self.now()
+        return found.device if found else None if self.start else self.name
+
+    def settle(self, wait_s: float) -> str | None:
+        """The board's port, once that has stayed the same for a while."""
+        since = time.monotonic()
+        deadline, last = since + wait_s + SETTLE_S, None
+        while self.start and (now := time.monotonic()) < deadline:
+            if (found := self.now()) != last:
+                since, last = now, found
+            elif found and now - since >= SETTLE_S:
+                break
+            time.sleep(SETTLE_S / 10)
+        return self.device()
+
+
+def _same_serial(one: Found, other: Found) -> bool:
+    """An S3's ROM gives its MAC with colons, and MicroPython gives it with two bytes more."""
+    numbers = (re.sub(r"\W", "", found.serial_number).lower() for found in (one, other))
+    short, long = sorted(numbers, key=len)
+    return len(short) >= MAC_DIGITS and long.startswith(short)
 
 
 def choose(port: str | None) -> str:
@@ -97,7 +163,28 @@ def read_waiting(port: serial.Serial) -> bytes:
     return data
 
 
+def drain(port: serial.Serial) -> None:
+    """Let what was written leave: a driver may drop it when the port is changed.
+
+    `flush` alone would wait for ever on a board that has stopped reading.
+    """
+    deadline = time.monotonic() + DRAIN_S
+    with contextlib.suppress(*_GONE):
+        while port.is_open and getattr(port, "out_waiting", 0) > 0:
+            if time.monotonic() > deadline:
+                return
+            time.sleep(0.002)
+        port.flush()
+
+
+def set_timeout(port: serial.Serial, timeout_s: float) -> None:
+    drain(port)
+    with contextlib.suppress(*_GONE):  # if it has gone, the next read or write says so
+        port.timeout = timeout_s
+
+
 def close_port(port: serial.Serial) -> None:
+    drain(port)
     with contextlib.suppress(OSError, ValueError):  # a pty or an unplugged port has no such lines
         port.rts = False  # before DTR, or an ESP32 resets
         port.dtr = False

@@ -9,6 +9,7 @@ import pytest
 import serial
 
 from backlightctl import ports
+from backlightctl.deploy.repl import Repl
 
 
 @pytest.fixture
@@ -88,3 +89,37 @@ def test_opening_and_closing_never_resets_an_esp32(monkeypatch):
     ports.close_port(port)
     assert port.seen[-1] == (False, False)
     assert (True, False) not in port.seen
+
+
+class Slow(Lines):
+    """Notes what had not yet left when the port was set up anew, or its lines moved."""
+
+    out_waiting = 0
+
+    def write(self, data):
+        self.unsent = data
+
+    def flush(self):
+        self.unsent = b""
+
+    def _reconfigure_port(self):
+        self.lost = getattr(self, "lost", b"") + getattr(self, "unsent", b"")
+
+    _update_dtr_state = _update_rts_state = _reconfigure_port
+
+
+def test_what_was_written_has_left_before_the_port_is_changed(monkeypatch):
+    monkeypatch.setattr("serial.Serial", Slow)
+    port = ports.open_port("esp32", 1)
+    Repl(port, 1).__exit__()
+    port.write(b"watch off\n")
+    ports.close_port(port)
+    assert port.lost == b""
+
+
+def test_a_board_that_takes_nothing_does_not_hold_the_port_open(monkeypatch):
+    monkeypatch.setattr("serial.Serial", Slow)
+    port = ports.open_port("esp32", 1)
+    port.out_waiting, port.flush = 5, lambda: pytest.fail("this would wait for ever")
+    ports.close_port(port)
+    assert not port.is_open

@@ -59,3 +59,50 @@ def test_force_overrides_electrical_errors_alone(interpreter, flash, tmp_path):
     assert "use --force" in flash(port, path)[2]
     assert not any(interpreter.flash.iterdir())
     assert f"{path.stem} answers" in flash(port, path, "--force")[1]
+
+
+def test_an_esp32_without_a_filesystem_is_offered_an_erase(interpreter, flash):
+    """MicroPython mounts nothing where it finds another firmware's data (inisetup.py)."""
+    unmounted = {"/boot.py": b"import vfs; vfs.umount('/')"}
+    port = interpreter(unmounted, ("Generic ESP32 module with ESP32-D2WD", "1.28.0"))
+    status, _, err = flash(port, "esp32-bd81a76")
+    assert (status, "no filesystem" in err, "--erase" in err) == (1, True, True)
+
+
+def test_an_s3_needs_1_26_1(interpreter, flash):
+    port = interpreter(posing=("Generic ESP32S3 module with ESP32S3", "1.26.0"))
+    assert "1.26.1 or later" in flash(port, "esp32s3-bd81a76")[2]
+
+
+THIRTY_PINS = b"""
+import machine
+class Pin(machine.Pin):
+    def __init__(self, gpio, *arguments, **options):
+        if gpio >= 30:
+            raise ValueError("invalid pin")
+        super().__init__(gpio, *arguments, **options)
+machine.Pin = Pin
+"""
+
+
+@pytest.mark.parametrize(
+    ("boot", "version", "old", "new", "told"),
+    [
+        (THIRTY_PINS, "1.28.0", "en = 3", "en = 40", "has no GPIO 40"),
+        (b"", "1.28.0", "[leds]", "[temperature]\npin = 26\n[leds]", "no ADC on GPIO 26"),
+        (b"", "1.28.0", "fail1 = 10", "fail1 = 40", "corrupts memory"),
+        (b"", "1.29.0", "fail1 = 10", "fail1 = 40", "mine answers"),
+        (b"", "1.28.0", "en = 3", "en = 40", "mine answers"),
+        (b"", "1.28.0", "en = 3", "en = 4", "mine answers"),
+    ],
+    ids=range(6),
+)
+def test_an_rp2350s_pins_are_held_against_the_board_itself(
+    interpreter, flash, tmp_path, boot, version, old, new, told
+):
+    text = (resources.BOARDS / "pico-bd81a76.toml").read_text().replace("rp2040", "rp2350")
+    (tmp_path / "mine.toml").write_text(text.replace(old, new))
+    port = interpreter({"/boot.py": boot}, ("A board with RP2350", version))
+    status, out, err = flash(port, tmp_path / "mine.toml")
+    assert told in (err.splitlines()[-1] if status else out)
+    assert bool(status) == ("answers" not in told)

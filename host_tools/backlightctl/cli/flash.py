@@ -10,17 +10,37 @@ from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn
 
 from .. import board, rules
 from ..deploy import flash as deploy
-from ..errors import BacklightError
+from ..errors import BacklightError, UsageError
 from .output import emit
+
+REPLACE = "The board has its own main.py. Keep it as main_user.py and replace it?"
 
 
 def flash(args: Namespace) -> None:
-    target = board.load(args.board)
+    if args.erase and not args.micropython:
+        raise UsageError("--erase takes MicroPython away too: add --micropython IMAGE")
+    target, port = board.load(args.board), args.port
+
+    def may_erase(name: str) -> bool:
+        print(
+            f"--erase wipes all of the flash on {name}: its firmware, every file, the stored "
+            "settings and fault log, and any Wi-Fi keys. That cannot be undone.",
+            file=sys.stderr,
+        )
+        return args.yes or _ask("Erase it?")
+
     _require_passing(target, args.force)
     if args.micropython:
         print(f"Installing {args.micropython}", file=sys.stderr)
         drive = Path(args.drive) if args.drive else None
-        deploy.install_micropython(target, Path(args.micropython), args.port, args.timeout, drive)
+        port = deploy.install_micropython(
+            target,
+            Path(args.micropython),
+            port,
+            args.timeout,
+            drive,
+            may_erase if args.erase else None,
+        )
 
     columns = TextColumn("Sending"), BarColumn(), DownloadColumn()
     bar = Progress(*columns, console=Console(stderr=True), redirect_stdout=False, disable=args.json)
@@ -32,7 +52,7 @@ def flash(args: Namespace) -> None:
 
     try:
         outcome, info = deploy.flash(
-            target, args.port, args.timeout, lambda: args.yes or _ask(), advance
+            target, port, args.timeout, lambda: args.yes or _ask(REPLACE), advance
         )
     finally:
         if bar.live.is_started:
@@ -63,9 +83,8 @@ def _require_passing(target: board.Board, force: bool) -> None:
         )
 
 
-def _ask() -> bool:
+def _ask(question: str) -> bool:
     if not sys.stdin or not sys.stdin.isatty():
         return False
-    question = "The board has its own main.py. Keep it as main_user.py and replace it? [y/N] "
-    print(question, end="", file=sys.stderr, flush=True)
+    print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
     return sys.stdin.readline().strip().lower() in ("y", "yes")

@@ -89,9 +89,17 @@ def build() -> argparse.ArgumentParser:
 
     sub = command("flash", "flash.flash", "check a board file, and install the firmware", True)
     sub.add_argument("--micropython", metavar="IMAGE", help="first install this .uf2 or .bin")
+    sub.add_argument(
+        "--erase", action="store_true", help="with --micropython: first wipe an ESP32's flash"
+    )
     sub.add_argument("--drive", metavar="DIRECTORY", help="where the UF2 drive is mounted")
     sub.add_argument("--force", action="store_true", help="go on despite electrical errors")
-    sub.add_argument("-y", "--yes", action="store_true", help="replace a main.py that is not ours")
+    sub.add_argument(
+        "-y",
+        "--yes",
+        action="store_true",
+        help="erase, or replace a main.py that is not ours, unasked",
+    )
     command("ports", "setup.list_ports", "list the USB serial ports")
     command("udev", "setup.udev", "print a udev rule for access, and against ModemManager")
     sub = command("completion", "setup.completion", "print the code for shell completion")

@@ -105,13 +105,21 @@ def install_uf2(
             raise BacklightError(f"cannot write to {path} ({error.strerror})") from error
 
 
-def install_esp(path: Path, mcu: Mcu, port: str) -> None:
-    """Only the image's own part of the flash is erased, so the board's files stay."""
+def require_esptool() -> None:
     if importlib.util.find_spec("esptool") is None:
         raise BacklightError(
             f"this needs esptool, the esp32 extra: run {sys.executable} -m pip install esptool"
         )
-    command = [sys.executable, "-m", "esptool", "--chip", mcu.name, f"--port={port}", "write-flash"]
+
+
+def install_esp(
+    path: Path, mcu: Mcu, port: str, erase: bool = False, by_watchdog: bool = False
+) -> None:
+    """Without `erase`, only the image's own part of the flash goes, so the board's files stay."""
+    require_esptool()
+    command = [sys.executable, "-m", "esptool", "--chip", mcu.name, f"--port={port}"]
+    command += ["--after", "watchdog-reset"] if by_watchdog else []
+    command += ["write-flash", "--erase-all"] if erase else ["write-flash"]
     command += [hex(_ESP_OFFSETS[mcu.name]), str(path.resolve())]
     result = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
     if result.returncode:

@@ -42,9 +42,9 @@ class Repl:
         self.last_words = ""  # a statement that restarts the board in place of a soft reset
 
     def __enter__(self) -> "Repl":
-        self._port.timeout = self._timeout_s
         # No soft reset: that would run boot.py, which may be the very thing that is broken.
         with self._explained("gives no MicroPython prompt. Install it with --micropython IMAGE"):
+            ports.set_timeout(self._port, self._timeout_s)
             self._transport.enter_raw_repl(soft_reset=False)
         return self
 
@@ -54,7 +54,7 @@ class Repl:
                 self._port.write(self.last_words.encode() + b"\x04")
             else:
                 self._port.write(b"\x03\x02\x04")  # drop any half command, leave, soft reset
-            self._port.timeout = ports.READ_STEP_S
+            ports.set_timeout(self._port, ports.READ_STEP_S)
 
     def run(self, source: str) -> str:
         with self._explained("stopped answering. The old firmware is whole: run flash again"):

@@ -1,0 +1,65 @@
+"""Whether the board on the port can run what its board file describes."""
+
+from typing import Any
+
+from ..board import Board, mcus
+from ..board.model import ADC_INPUTS
+from ..errors import BacklightError
+
+MPY_VERSION = 6
+
+
+def require_mcu(board: Board, machine: str) -> None:
+    if mcus.of_machine(machine) is not mcus.MCUS[board.mcu.name]:
+        raise BacklightError(
+            f"{board.name} is for the {board.mcu.title}, and this is {machine!r}: "
+            "choose another board file or port"
+        )
+
+
+def require(board: Board, found: dict[str, Any]) -> None:
+    """`found` is what the installer's `describe` says."""
+    version = tuple(found["version"])
+    if found["name"] == "micropython":
+        require_mcu(board, found["machine"])
+    if found["name"] != "micropython" or version < board.mcu.oldest:
+        raise BacklightError(
+            f"the board runs {found['name']} {_dotted(version)}, and this needs MicroPython "
+            f"{_dotted(board.mcu.oldest)} or later: add --micropython IMAGE"
+        )
+    if found["mpy"] != MPY_VERSION:
+        raise BacklightError(
+            f"MicroPython {_dotted(version)} reads .mpy version {found['mpy']}, not {MPY_VERSION}: "
+            "upgrade backlightctl"
+        )
+    if not found["filesystem"]:
+        fix = "another firmware's data is in its place. Add --erase and --micropython IMAGE"
+        if board.mcu.platform != "esp32":
+            fix = "reset it, and if that does not help, add --micropython IMAGE"
+        raise BacklightError(f"the board has no filesystem: {fix}")
+    if board.mcu.name == mcus.RP2350B.name:
+        _require_package(board, mcus.RP2350B if found["high_gpios"] else mcus.RP2350A)
+    for key, gpio in board.watched_gpios().items():
+        if board.mcu.interrupts_late(gpio) and version < mcus.ALL_INTERRUPTS_FROM:
+            raise BacklightError(
+                f"an interrupt on GPIO {gpio} corrupts memory in MicroPython {_dotted(version)}: "
+                f"move {key} below {mcus.FEW_INTERRUPTS.stop}, or install "
+                f"{_dotted(mcus.ALL_INTERRUPTS_FROM)} or later with --micropython IMAGE"
+            )
+
+
+def _require_package(board: Board, built_for: mcus.Mcu) -> None:
+    """Only the pins count: a file that fits both packages runs on either."""
+    lacks = [f"GPIO {gpio}" for gpio in sorted(board.used_gpios()) if gpio not in built_for.gpios]
+    analog = [gpio for name, (gpio, _) in board.input_gpios().items() if name in ADC_INPUTS]
+    lacks += [f"ADC on GPIO {gpio}" for gpio in analog if gpio not in built_for.adc]
+    if lacks:
+        raise BacklightError(
+            f"this MicroPython is for the {built_for.title}, which has no {lacks[0]}: "
+            f'set mcu = "{built_for.full_name}" and mend the pins, or install the image for '
+            "the other package"
+        )
+
+
+def _dotted(version: tuple[int, ...]) -> str:
+    return ".".join(map(str, version))
