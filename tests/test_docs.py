@@ -52,7 +52,7 @@ def test_each_other_command_exists(line):
 def test_the_board_file_passes_with_its_inputs_and_the_finding_is_real():
     text = page("board-file")
     board = from_tables(tomllib.loads("".join(blocks(text, "toml"))), "manual")
-    assert (len(board.inputs), rules.check(board).findings) == (3, [])
+    assert (len(board.inputs), rules.check(board).findings) == (4, [])
     errors = rules.check(support.board(power={"r_iset": "30k"})).errors
     assert blocks(text, "text")[0] in [f"error: {error}\n" for error in errors]
 
