@@ -1,17 +1,10 @@
-"""An emulated Pico running real MicroPython, with probes on its pins. Times are emulated time.
-
-Run as a program, it exits 0 if there is a MicroPython image to run, and says why if not.
-"""
+"""An emulated Pico, on rp2040py."""
 
 import contextlib
 import os
-import select
 import socket
-import subprocess
 import sys
-import tempfile
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -20,30 +13,26 @@ from rp2040py.boards import BOARDS, resolve_firmware
 from rp2040py.device import MicroPythonDevice
 from rp2040py.gpio_pin import GPIOPinState
 
-from backlightctl import wire
+from .emulated import CannotRunError, Emulated, adc_reading
+from .emulated import Edges as Edges
 
 RELEASE = "1.28.0"
 ON_PICO = Path(__file__).parent / "on_pico"  # programs for MicroPython
 CYCLE_NS = 8
 FILESYSTEM_AT, BLOCK_BYTES, BLOCKS = 0xA0000, 4096, 352
 USB_DPRAM, CDC_IN_CONTROL = 0x50100000, 0x90
-Edges = list[tuple[float, bool]]
-
-
-class NoImageError(Exception):
-    pass
 
 
 def find_image() -> Any:
     """From MICROPYTHON_UF2, else from the emulator's cache or its download."""
     image = os.environ.get("MICROPYTHON_UF2")
     if image and not Path(image).is_file():
-        raise NoImageError(f"MICROPYTHON_UF2 names {image}, which is not a file")
+        raise CannotRunError(f"MICROPYTHON_UF2 names {image}, which is not a file")
     socket.setdefaulttimeout(30)
     try:
         return resolve_firmware(BOARDS["pico"], "micropython", image or RELEASE)
     except Exception as error:
-        raise NoImageError(
+        raise CannotRunError(
             f"no MicroPython image could be had ({error}): set MICROPYTHON_UF2 to an RPI_PICO .uf2"
         ) from error
     finally:
@@ -53,24 +42,20 @@ def find_image() -> Any:
 def exit_without_image() -> None:
     try:
         find_image()
-    except NoImageError as missing:
+    except CannotRunError as missing:
         sys.exit(f"The emulated Pico cannot run: {missing}")
 
 
-class Pico:
-    """Powered on, blank, or with `files`, or with the `flash` of an earlier `snapshot`."""
-
+class Pico(Emulated):
     def __init__(self, files: dict[str, bytes] | None = None, flash: bytes | None = None) -> None:
+        super().__init__()
         device = MicroPythonDevice(board=find_image())
         self.mcu, self._simulator, self._usb = device.mcu, device.simulator, device.cdc
         if flash:
             self.mcu.flash[:] = flash
         if files:
-            self.mcu.flash[FILESYSTEM_AT : FILESYSTEM_AT + BLOCK_BYTES * BLOCKS] = _littlefs(files)
-        self.received = bytearray()
-        self.received_ns = 0.0
-        self.enumerations = 0
-        self._request_id = 0
+            image = littlefs_image(files, BLOCKS)
+            self.mcu.flash[FILESYSTEM_AT : FILESYSTEM_AT + len(image)] = image
         self._usb.on_serial_data = self._on_data
         self._usb.on_device_connected = self._on_enumerated
         self._pace_usb()
@@ -137,99 +122,14 @@ class Pico:
         while not self._simulator.stopped:
             self._simulator._execute_batch()
 
-    def run_until(self, done: Callable[[], object], limit_ms: float, step_ms: float = 0.5) -> None:
-        end = self.ns + limit_ms * 1e6
-        while not done():
-            if self.ns > end:
-                raise TimeoutError(
-                    f"after {limit_ms} ms; last output {bytes(self.received[-600:])!r}"
-                )
-            self.run(step_ms)
+    def _has_room(self) -> bool:
+        return not self._usb.tx_fifo.full
 
-    def boot(self, settle_ms: float = 400) -> "Pico":
-        self.run_until(lambda: self.enumerations, 5000)
-        self.run(settle_ms)
-        return self
-
-    def send(self, data: bytes) -> None:
-        for byte in data:
-            self.run_until(lambda: not self._usb.tx_fifo.full, 5000)
-            self._usb.send_serial_byte(byte)
-
-    def exchange(self, line: bytes, limit_ms: float = 1000) -> bytes:
-        self.received.clear()
-        self.send(line)
-        self.run_until(lambda: self.received.endswith(b"\n"), limit_ms, 0.25)
-        return bytes(self.received).strip()
-
-    def request(self, *words: str) -> dict[str, Any]:
-        self._request_id += 1
-        line = self.exchange(wire.frame(self._request_id, *words))
-        fields = wire.reply(line, self._request_id)
-        if fields is None:
-            raise ValueError(f"not a reply to {words}: {line!r}")
-        return fields
-
-    def exec(self, source: str, limit_ms: float = 30_000) -> str:
-        """Run source in the raw REPL, and return what it printed."""
-        self.send(b"\r\x03")
-        self.run(100)
-        self.send(b"\r\x01")
-        self.run_until(lambda: self.received.endswith(b"CTRL-B to exit\r\n>"), 5000)
-        self.received.clear()
-        self.send(source.encode() + b"\x04")
-        self.run_until(lambda: self.received.endswith(b"\x04>"), limit_ms)
-        output, error, _ = bytes(self.received[2:]).split(b"\x04")
-        if error:
-            raise RuntimeError(error.decode())
-        return output.decode()
-
-    def host(self, *words: object, limit_s: float = 900) -> subprocess.CompletedProcess[str]:
-        """Run `python -m WORDS` against the USB port, whose URL takes the place of `{port}`."""
-        with socket.create_server(("127.0.0.1", 0)) as server, tempfile.TemporaryFile("w+") as log:
-            url = f"socket://127.0.0.1:{server.getsockname()[1]}"
-            command = [sys.executable, "-m", *(str(word).replace("{port}", url) for word in words)]
-            child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
-            try:
-                self._bridge(server, child, time.monotonic() + limit_s)
-            finally:
-                child.kill()
-            status = child.wait()
-            log.seek(0)
-            return subprocess.CompletedProcess(command, status, log.read())
-
-    def _bridge(self, server: socket.socket, child: Any, deadline: float) -> None:
-        link: socket.socket | None = None
-        pending = bytearray()
-        self.received.clear()
-        while (child.poll() is None or pending or link) and time.monotonic() < deadline:
-            began = time.monotonic()
-            if select.select([link or server], [], [], 0)[0]:
-                if link:
-                    data = b""
-                    with contextlib.suppress(ConnectionError):
-                        data = link.recv(4096)
-                    pending += data
-                    if not data:
-                        link.close()
-                        link = None
-                else:
-                    link = server.accept()[0]
-                    link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            while pending and not self._usb.tx_fifo.full:
-                self._usb.send_serial_byte(byte := pending.pop(0))
-                if byte == 0x03:  # slowed down, the CPU would get what follows in the same packet
-                    self.run(5)
-            self.run(0.5)
-            if link and self.received:
-                with contextlib.suppress(ConnectionError):
-                    link.sendall(self.received)
-            self.received.clear()
-            time.sleep(max(0, began + 0.0005 - time.monotonic()))  # never outrun the host's clock
+    def _put(self, byte: int) -> None:
+        self._usb.send_serial_byte(byte)
 
     @contextlib.contextmanager
     def unread(self) -> Iterator[None]:
-        """Meanwhile the host keeps the port open, but takes no packet from it."""
         usb, waiting = self.mcu.usb_ctrl, set()
         updated = usb.dpram_updated
         usb.dpram_updated = lambda at, value: (
@@ -243,11 +143,9 @@ class Pico:
                 updated(at, self.mcu.read_uint32(USB_DPRAM + at))
 
     def snapshot(self) -> bytes:
-        """The flash as a power cut would leave it."""
         return bytes(self.mcu.flash)
 
     def probe(self, gpio: int) -> Edges:
-        """A list that gains (ns, high) at every change of a pin."""
         edges: Edges = []
 
         def changed(new: Any, old: Any) -> None:
@@ -262,26 +160,23 @@ class Pico:
         self.mcu.gpio[gpio].set_input_value(high)
 
     def set_volts(self, gpio: int, volts: float) -> None:
-        self.mcu.adc.channel_values[gpio - 26] = min(4095, round(volts / 3.3 * 4096))
+        channel, counts = adc_reading(gpio, volts)
+        self.mcu.adc.channel_values[channel] = counts
 
     def level(self, gpio: int) -> bool:
         return bool(self.mcu.gpio[gpio].value == GPIOPinState.HIGH)
 
 
-def new_littlefs(flash: Any = None) -> Any:
+def new_littlefs(flash: Any = None, blocks: int = BLOCKS) -> Any:
     sizes = {"read_size": 32, "prog_size": 256, "cache_size": 1024, "lookahead_size": 32}
-    return LittleFS(flash, block_size=BLOCK_BYTES, block_count=BLOCKS, block_cycles=100, **sizes)
+    return LittleFS(flash, block_size=BLOCK_BYTES, block_count=blocks, block_cycles=100, **sizes)
 
 
-def _littlefs(files: dict[str, bytes]) -> bytes:
-    filesystem = new_littlefs()
+def littlefs_image(files: dict[str, bytes], blocks: int) -> bytes:
+    filesystem = new_littlefs(blocks=blocks)
     for path, data in files.items():
         if Path(path).parent != Path("/"):
             filesystem.makedirs(Path(path).parent.as_posix(), exist_ok=True)
         with filesystem.open(path, "wb") as file:
             file.write(data)
     return bytes(filesystem.context.buffer)
-
-
-if __name__ == "__main__":
-    exit_without_image()

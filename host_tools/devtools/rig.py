@@ -1,9 +1,10 @@
-"""An emulated Pico on a reference board, whose recorded pins the chip's model can judge."""
+"""An emulated Pico or Pico 2 on a driver board, whose recorded pins the chip's model can judge."""
 
 import functools
 import math
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import Self
 
 from backlightctl.board import Board
 from backlightctl.board.model import FAIL_PINS
@@ -13,7 +14,9 @@ from backlightctl.sim.clock import MS, Clock
 from backlightctl.sim.models import Model
 from backlightctl.sim.waves import HIGH, LOW, Wave
 
-from .pico import Edges, Pico
+from .emulated import Edges, Emulated
+from .pico import Pico
+from .pico2 import Pico2
 
 LONGEST_CYCLE_NS = 25 * MS
 
@@ -23,13 +26,10 @@ def installed(board: Board) -> dict[str, bytes]:
     return bundle.build(board).installed()
 
 
-class Rig(Pico):
-    """Healthy flags, 300 lux, 25 C and the car's lights off."""
+class Wired(Emulated):
+    """Healthy flags, 300 lux, 25 C, the car's lights off, and a VOUT input at 0 V."""
 
-    def __init__(
-        self, board: Board, files: dict[str, bytes] | None = None, flash: bytes | None = None
-    ) -> None:
-        super().__init__(files, flash)
+    def _wire(self, board: Board) -> None:
         self.board = board
         self.gpios = {name: gpio for name, (gpio, _) in board.gpios().items()}
         self.edges: dict[str, Edges] = {}
@@ -44,9 +44,9 @@ class Rig(Pico):
             if name == "illumination":
                 self.drive(gpio, invert)
             else:
-                self.set_volts(gpio, circuit.volts(gpio))
+                self.set_volts(gpio, 0 if name == "vout" else circuit.volts(gpio))
 
-    def record(self) -> "Rig":
+    def record(self) -> Self:
         """Put a probe on every output."""
         for name in self.gpios.keys() - FAIL_PINS:
             self.edges[name] = self.probe(self.gpios[name])
@@ -61,6 +61,22 @@ class Rig(Pico):
                 clock.at(when, functools.partial(circuit.drive, self.gpios[name], wave))
         clock.advance(self.ns)
         return circuit.model
+
+
+class Rig(Wired, Pico):
+    def __init__(
+        self, board: Board, files: dict[str, bytes] | None = None, flash: bytes | None = None
+    ) -> None:
+        super().__init__(files, flash)
+        self._wire(board)
+
+
+class Rig2(Wired, Pico2):
+    def __init__(
+        self, board: Board, files: dict[str, bytes] | None = None, flash: bytes | None = None
+    ) -> None:
+        super().__init__(files, flash)
+        self._wire(board)
 
 
 def pulses(edges: Edges) -> list[tuple[float, float]]:

@@ -1,0 +1,167 @@
+"""An emulated board running real MicroPython, with probes on its pins. Times are emulated time."""
+
+import contextlib
+import select
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, Self
+
+from backlightctl import wire
+
+FIRST_ADC_GPIO, ADC_COUNTS, ADC_VOLTS = 26, 4096, 3.3
+Edges = list[tuple[float, bool]]
+
+
+class CannotRunError(Exception):
+    """This computer lacks something that an emulator needs."""
+
+
+def adc_reading(gpio: int, volts: float) -> tuple[int, int]:
+    """(channel, counts)."""
+    return gpio - FIRST_ADC_GPIO, min(ADC_COUNTS - 1, round(volts / ADC_VOLTS * ADC_COUNTS))
+
+
+class Emulated(ABC):
+    """Each kind powers on blank, or with `files`, or with the `flash` of an earlier `snapshot`."""
+
+    def __init__(self) -> None:
+        self.received = bytearray()
+        self.received_ns = 0.0
+        self.enumerations = 0
+        self._request_id = 0
+
+    @property
+    @abstractmethod
+    def ns(self) -> float:
+        """Since power came on."""
+
+    @abstractmethod
+    def run(self, ms: float) -> None:
+        """Time passes only here."""
+
+    @abstractmethod
+    def unread(self) -> contextlib.AbstractContextManager[None]:
+        """Meanwhile the host keeps the port open, but takes no packet from it."""
+
+    @abstractmethod
+    def snapshot(self) -> bytes:
+        """The flash as a power cut would leave it."""
+
+    @abstractmethod
+    def probe(self, gpio: int) -> Edges:
+        """A list that gains (ns, high) at every change of a pin."""
+
+    @abstractmethod
+    def drive(self, gpio: int, high: bool) -> None:
+        """Hold a digital input."""
+
+    @abstractmethod
+    def set_volts(self, gpio: int, volts: float) -> None:
+        """Hold an ADC input."""
+
+    @abstractmethod
+    def level(self, gpio: int) -> bool:
+        """Whether the MCU drives a pin high."""
+
+    @abstractmethod
+    def _has_room(self) -> bool:
+        """Whether the USB host can queue another byte."""
+
+    @abstractmethod
+    def _put(self, byte: int) -> None:
+        """Queue a byte for the board."""
+
+    def run_until(self, done: Callable[[], object], limit_ms: float, step_ms: float = 0.5) -> None:
+        end = self.ns + limit_ms * 1e6
+        while not done():
+            if self.ns > end:
+                raise TimeoutError(
+                    f"after {limit_ms} ms; last output {bytes(self.received[-600:])!r}"
+                )
+            self.run(step_ms)
+
+    def boot(self, settle_ms: float = 400) -> Self:
+        self.run_until(lambda: self.enumerations, 5000)
+        self.run(settle_ms)
+        return self
+
+    def send(self, data: bytes) -> None:
+        for byte in data:
+            self.run_until(self._has_room, 5000)
+            self._put(byte)
+
+    def exchange(self, line: bytes, limit_ms: float = 1000) -> bytes:
+        self.received.clear()
+        self.send(line)
+        self.run_until(lambda: self.received.endswith(b"\n"), limit_ms, 0.25)
+        return bytes(self.received).strip()
+
+    def request(self, *words: str) -> dict[str, Any]:
+        self._request_id += 1
+        line = self.exchange(wire.frame(self._request_id, *words))
+        fields = wire.reply(line, self._request_id)
+        if fields is None:
+            raise ValueError(f"not a reply to {words}: {line!r}")
+        return fields
+
+    def exec(self, source: str, limit_ms: float = 30_000) -> str:
+        """Run source in the raw REPL, and return what it printed."""
+        self.send(b"\r\x03")
+        self.run(100)
+        self.send(b"\r\x01")
+        self.run_until(lambda: self.received.endswith(b"CTRL-B to exit\r\n>"), 5000)
+        self.received.clear()
+        self.send(source.encode() + b"\x04")
+        self.run_until(lambda: self.received.endswith(b"\x04>"), limit_ms)
+        output, error, _ = bytes(self.received[2:]).split(b"\x04")
+        if error:
+            raise RuntimeError(error.decode())
+        return output.decode()
+
+    def host(self, *words: object, limit_s: float = 900) -> subprocess.CompletedProcess[str]:
+        """Run `python -m WORDS` against the USB port, whose URL takes the place of `{port}`."""
+        with socket.create_server(("127.0.0.1", 0)) as server, tempfile.TemporaryFile("w+") as log:
+            url = f"socket://127.0.0.1:{server.getsockname()[1]}"
+            command = [sys.executable, "-m", *(str(word).replace("{port}", url) for word in words)]
+            child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+            try:
+                self._bridge(server, child, time.monotonic() + limit_s)
+            finally:
+                child.kill()
+            status = child.wait()
+            log.seek(0)
+            return subprocess.CompletedProcess(command, status, log.read())
+
+    def _bridge(self, server: socket.socket, child: Any, deadline: float) -> None:
+        link: socket.socket | None = None
+        pending = bytearray()
+        self.received.clear()
+        while (child.poll() is None or pending or link) and time.monotonic() < deadline:
+            began = time.monotonic()
+            if select.select([link or server], [], [], 0)[0]:
+                if link:
+                    data = b""
+                    with contextlib.suppress(ConnectionError):
+                        data = link.recv(4096)
+                    pending += data
+                    if not data:
+                        link.close()
+                        link = None
+                else:
+                    link = server.accept()[0]
+                    link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            while pending and self._has_room():
+                self._put(byte := pending.pop(0))
+                if byte == 0x03:  # slowed down, the CPU would get what follows in the same packet
+                    self.run(5)
+            self.run(0.5)
+            if link and self.received:
+                with contextlib.suppress(ConnectionError):
+                    link.sendall(self.received)
+            self.received.clear()
+            time.sleep(max(0, began + 0.0005 - time.monotonic()))  # never outrun the host's clock
