@@ -4,8 +4,9 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 STUBS_VERSION = 1.26.0.post1
+RP2350JS_VERSION = 2.0.1
 
-.PHONY: demo test lint types flash test-emulator bench soak clean
+.PHONY: demo test lint types flash emulators test-emulator bench soak clean
 
 demo: $(VENV)/base.made
 	@$(BIN)/python -m devtools.demo
@@ -34,8 +35,14 @@ flash: $(VENV)/base.made
 	@test -n "$$BOARD" || { echo "Name a board: make flash BOARD=pico-bd81a76 [PORT=...] [IMAGE=...]"; exit 2; }
 	@$(BIN)/backlightctl flash $${PORT:+--port "$$PORT"} $${IMAGE:+--micropython "$$IMAGE"} -- "$$BOARD"
 
-test-emulator: $(VENV)/dev.made $(VENV)/emulator.made
-	$(BIN)/python -m devtools.pico
+# The Pico 2's emulator comes from npm, and is fetched only where it could run.
+emulators: $(VENV)/emulator.made
+ifneq ($(and $(value MICROPYTHON_PICO2_UF2),$(shell command -v node),$(shell command -v npm)),)
+emulators: $(VENV)/node/rp2350js-$(RP2350JS_VERSION)
+endif
+
+test-emulator: $(VENV)/dev.made emulators
+	$(BIN)/python -m devtools.emulators
 	$(BIN)/python -m pytest -q -n auto tests/emulator
 
 bench: $(VENV)/dev.made $(VENV)/emulator.made
@@ -54,6 +61,12 @@ $(VENV)/base.made: pyproject.toml
 
 $(VENV)/%.made: $(VENV)/base.made
 	$(PIP) --editable '.[$*]'
+	@touch $@
+
+$(VENV)/node/rp2350js-%: | $(VENV)/base.made
+	rm -rf $(@D)
+	npm install --prefix $(@D) --loglevel error --no-save --no-package-lock --ignore-scripts \
+		--no-audit --no-fund --no-update-notifier rp2350js@$*
 	@touch $@
 
 .PRECIOUS: $(VENV)/%.made $(VENV)/stubs-%

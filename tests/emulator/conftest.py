@@ -1,18 +1,27 @@
 import pytest
 
 import support
-from devtools.rig import Rig, installed
+from devtools import emulators
+from devtools.rig import Rig, Rig2, installed
+
+RIGS = {"rp2040": ("Pico", Rig), "rp2350": ("Pico 2", Rig2)}
 
 
 @pytest.fixture
 def rig():
-    """Makes emulated Picos that have the firmware, and has the chip's model judge their pins."""
+    """Makes emulated boards that have the firmware, and has the chip's model judge their pins.
+
+    The board's MCU picks the emulator. If that one cannot run, the test is skipped.
+    """
     made = []
 
     def rig(name="BD81A76", files=None, flash=None, **changes):
         board = support.board(name, **changes)
+        emulator, kind = RIGS[board.mcu.name]
+        if obstacle := emulators.obstacle(emulator):
+            pytest.skip(obstacle)
         files = installed(board) if files is None and flash is None else files
-        made.append(Rig(board, files, flash).record())
+        made.append(kind(board, files, flash).record())
         return made[-1].boot()
 
     yield rig
