@@ -3,7 +3,7 @@ import pytest
 from backlightctl.sim.clock import MS
 from support import PORTS, ask, duties, enables, largest_step, lightness, status
 
-KINDS = (*PORTS, "esp32c3")  # hard ticks, scheduled ticks with paced writes, and with free ones
+KINDS = (*PORTS, "esp32c3")  # the last has the coarsest counter
 
 
 def fade(virtual, line, stalls_ms=()):
@@ -51,21 +51,19 @@ def test_a_stall_at_the_end_of_a_fade_makes_it_late_and_not_jump(start, mcu):
     assert status(virtual, "level") == 40
 
 
-@pytest.mark.parametrize(("mcu", "most_ms"), [("rp2040", 1015), ("esp32", 1075)])
-def test_a_fade_with_no_step_to_spare_keeps_the_step(start, mcu, most_ms):
-    """A classic ESP32 writes every 10.5 ms at best, so there it has to take longer."""
-    virtual = start(level=1, mcu=mcu, dimming={"frequency": 100})
-    seen, took_ms = fade(virtual, "set 99 1000")
-    assert 1000 <= took_ms <= most_ms
-    assert largest_step(seen) <= 1
-
-
-@pytest.mark.parametrize("mcu", ["esp32s3", "esp32c3"])
-def test_a_13_bit_counter_adds_its_rounding_to_such_a_fade(start, mcu):
-    virtual = start(level=1, mcu=mcu, dimming={"frequency": 100})
-    seen, took_ms = fade(virtual, "set 99 1000")
-    assert 1000 <= took_ms <= 1015
-    assert largest_step(seen) <= 0.98 + lightness(1 / 8192)
+@pytest.mark.parametrize("stall_ms", [0, 44.3, 44.9, 45.5, 46.1])
+@pytest.mark.parametrize(
+    ("mcu", "write_ms", "counts"),
+    [("rp2040", 10, 59_524), ("esp32", 10.5, 65_536), ("esp32c3", 10.5, 8192)],
+)
+def test_a_fade_with_no_step_to_spare_keeps_the_step(start, mcu, write_ms, counts, stall_ms):
+    """It ends late instead. A pulse is rounded to a whole count, which can add to a step."""
+    for phase_ms in range(0, 10, 2):
+        with start(level=1, mcu=mcu, dimming={"frequency": 100}) as virtual:
+            virtual.run(phase_ms * 1.1)
+            seen, took_ms = fade(virtual, "set 99 1000", (stall_ms,))
+        assert 1000 <= took_ms <= 100 * write_ms + stall_ms + 20
+        assert largest_step(seen) <= 1 + lightness(1 / counts)
 
 
 @pytest.mark.parametrize("mcu", KINDS)

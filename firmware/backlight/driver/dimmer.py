@@ -9,7 +9,7 @@ TICK_MS = 2
 LONGEST_FADE_MS = 3_600_000
 _TICK_US = TICK_MS * 1000
 _UNSEEN = 100  # a change within one PWM cycle, in hundredths: 1 L* on the default curve
-_CATCH_UP = 96  # leaves room for the rounding of a pulse
+_ROUNDING = 12  # what a count of a 13-bit counter can add to that
 
 
 class Dimmer:
@@ -34,7 +34,7 @@ class Dimmer:
             analog.reserve_analog()
         self._scale_mv = int(plan.config["analog_scale"] * 1000 + 0.5)
         self._least_pulse = 0
-        self._moving = self._paced = False
+        self._moving = self._paced = self._sat_out = False
         self._left = self._span = self._shift = self._stride = 0
         self._ticks = 1
         self._ticker = port.ticker(TICK_MS, self._tick)
@@ -106,11 +106,11 @@ class Dimmer:
         cycle_us = max(timebase.ns(timebase.period) // 1000, _TICK_US)
         span, ticks = abs(self._span), self._ticks << self._shift
         if self._pwm.gap_us:  # one move in a cycle
-            moves, pace = 1, -(-span * cycle_us // _TICK_US // ticks)
-        else:  # one with each tick, and one more if that before them was late
-            moves, pace = -(-cycle_us // _TICK_US) + 1, -(-span // ticks)
+            pace, catch_up = -(-span * cycle_us // _TICK_US // ticks), _UNSEEN - _ROUNDING
+        else:  # one with each tick, and jitter can bring one more into a cycle
+            pace, catch_up = -(-span // ticks), _UNSEEN // ((cycle_us - 1) // _TICK_US + 2)
         quick = span * cycle_us // _TICK_US > _UNSEEN * ticks
-        self._stride = 2 * pace if quick else max(pace, _CATCH_UP // moves)
+        self._stride = 2 * pace if quick else max(pace, catch_up)
 
     def _ready(self) -> bool:
         return self._pwm.ready() and (not self._analog or self._analog.ready())
@@ -126,8 +126,14 @@ class Dimmer:
         if not (self._moving and self.lit):
             return
         self._left = left = max(0, self._left - ticks)
-        if self._paced and not self._ready():
-            return
+        if self._paced:
+            if not self._ready():
+                return
+        else:
+            # A late call has the next on its heels, so it leaves the move to that one.
+            self._sat_out = ticks > 1 and not self._sat_out
+            if self._sat_out:
+                return
         due = self.goal + self._span * (left >> self._shift) // self._ticks
         level, stride = self.level, self._stride
         self.level = level = min(max(due, level - stride), level + stride)

@@ -22,7 +22,7 @@ _SLACK_US = 500  # for a callback to be late in, and to do its work
 class Output:
     """One pin, as a level, a dimming pulse, a clock or an analog voltage. It starts low."""
 
-    gap_us = 0  # the least time from one duty to the next, where the driver needs one
+    gap_us = 0  # the least time from one duty to the next, where the port needs one
 
     def __init__(self, gpio: int, invert: bool) -> None:
         self._gpio = gpio

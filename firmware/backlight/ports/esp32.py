@@ -32,7 +32,8 @@ class _Output(Output):
 
     It begins with the duty that it last had, even before a reset: see `_blank`. And on the classic
     chip, a write before the last has latched spins with interrupts off (ESP-IDF 5.4.3 and 5.5.2,
-    ledc_ll_set_duty_start), or before those versions can be lost: see `ready`.
+    ledc_ll_set_duty_start), or before those versions can be lost: see `ready`. The other chips
+    keep that gap too, as it stops late callbacks from crowding a fade's steps into one cycle.
     """
 
     _dac: "machine.DAC | None" = None
@@ -49,8 +50,7 @@ class _Output(Output):
     def arm(self, timebase: "Timebase") -> None:
         self._blank(timebase.hz)
         self._scale = 65536 // timebase.period
-        if _CLASSIC:
-            self.gap_us = timebase.ns(timebase.period) // 1000 + 2
+        self.gap_us = timebase.ns(timebase.period) // 1000 + 2
 
     def ready(self) -> bool:
         return not 0 <= time.ticks_diff(time.ticks_us(), self._written_at) < self.gap_us
