@@ -10,8 +10,7 @@ import json
 import os
 import sys
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from typing import Any
 
 OURS = b"# backlightctl"

@@ -1,19 +1,30 @@
 """Stands in a firmware slot as the package `backlight`, and serves its modules from one file.
 
 Each look-up in littlefs takes a Pico milliseconds, and an import makes several. The file `pack`
-holds the length of its index, the index, and the modules end to end. A line of the index is a path,
-an offset and a size, which is 0 for a directory. Every number has six digits.
+holds six digits for the length of its index, the index, and the modules end to end. The index has
+two words for each file: its path, then its offset and size in six digits each. A directory has the
+size 0.
 """
 
-import io
+import sys
 
 import vfs
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from collections.abc import Iterator
+    from io import BytesIO
 
 MOUNT = "/backlight"
+
+
+def built_in(*names: str) -> None:
+    """Note built-in modules as loaded. Else each import first searches littlefs for an override."""
+    path = list(sys.path)
+    sys.path.clear()
+    for name in names:
+        if name not in sys.modules:
+            sys.modules[name] = __import__(name)
+    sys.path.extend(path)
 
 
 class Pack:
@@ -21,21 +32,19 @@ class Pack:
 
     def __init__(self, path: str) -> None:
         self._file = open(path, "rb")  # noqa: SIM115
-        self._index = self._file.read(int(self._file.read(6)))
+        words = self._file.read(int(self._file.read(6))).split()
+        self._index = {words[at]: words[at + 1] for at in range(0, len(words), 2)}
 
     def mount(self, _readonly: bool, _mkfs: bool) -> None:
         pass
 
-    def umount(self) -> None:
-        self._file.close()
-
     def stat(self, path: str) -> "tuple[int, ...]":
         return (0x8000 if self._find(path)[1] else 0x4000, 0, 0, 0, 0, 0, 0, 0, 0, 0)
 
-    def open(self, path: str, _mode: str) -> io.BytesIO:
+    def open(self, path: str, _mode: str) -> "BytesIO":
         offset, size = self._find(path)
         self._file.seek(offset)
-        return io.BytesIO(self._file.read(size))
+        return sys.modules["io"].BytesIO(self._file.read(size))
 
     def ilistdir(self, _path: str) -> "Iterator[tuple[str, int, int]]":
         return iter(())
@@ -44,14 +53,13 @@ class Pack:
         return (0,) * 10
 
     def _find(self, path: str) -> "tuple[int, int]":
-        name = b"\n" + path.encode() + b" "
-        at = self._index.find(name)
-        if at < 0:
+        place = self._index.get(path.encode())
+        if not place:
             raise OSError(2)
-        at += len(name)
-        return int(self._index[at : at + 6]), int(self._index[at + 7 : at + 13])
+        return int(place[:6]), int(place[6:])
 
 
+built_in("io", "machine")
 vfs.mount(Pack(__file__.rsplit("/", 1)[0] + "/pack"), MOUNT)
 __path__ = MOUNT
 _package = __import__("backlight.__init__", None, None, ("VERSION",))

@@ -1,4 +1,4 @@
-"""The firmware's imports all run one way, those for the type checker too."""
+"""The firmware's imports all run one way, those under `if False`, for the type checker, too."""
 
 import ast
 import graphlib

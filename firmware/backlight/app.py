@@ -11,8 +11,7 @@ from .errors import Refused
 from .memory.reset_memory import CRASHED, STOPPED, ResetMemory
 from .ports import safe
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from typing import Any
 
     from .loop import Loop

@@ -3,14 +3,13 @@
 from .brightness.arbiter import Arbiter
 from .config.configuration import Configuration
 from .driver.supervisor import Supervisor
-from .memory.faultlog import FaultLog
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from typing import Any
 
     from .inputs import Sensor
     from .inputs.ambient import Ambient
+    from .memory.faultlog import FaultLog
     from .ports.base import Port
 
 IDLE_MS = 25
@@ -31,36 +30,39 @@ class Controller:
     ) -> None:
         self._port = port
         self.configuration = Configuration(board, port.counter, stored or {})
-        self.log = FaultLog()
-        self.supervisor = Supervisor(port, self.configuration.plan, low_ms)
-        self.dimmer = self.supervisor.dimmer
-        self.arbiter = Arbiter(self.configuration.plan.config)
+        plan = self.configuration.plan
+        self.arbiter = Arbiter(plan.config)
         self.busy = False  # fading or starting
         self.inputs: list[Sensor] = []
         self._ambient: Ambient | None = None
-        if "illumination" in board:
+        if "illumination" in board:  # first, as it takes a while to read
             from .inputs.illumination import Illumination
 
-            self.inputs.append(Illumination(board["illumination"], port, self.arbiter, self.log))
+            self.inputs.append(Illumination(board["illumination"], port, self.arbiter))
+        self.supervisor = Supervisor(port, plan, low_ms)
+        self.dimmer = self.supervisor.dimmer
         if "ambient" in board:
             self.ambient()
         if "temperature" in board:
             from .inputs.temperature import Temperature
 
-            self.inputs.append(Temperature(board["temperature"], port, self.arbiter, self.log))
+            self.inputs.append(Temperature(board["temperature"], port, self.arbiter))
 
-    def guard(self) -> None:
+    def guard(self, log: "FaultLog") -> None:
         from .driver.recovery import Recovery
 
+        self.log = log
+        for sensor in self.inputs:
+            sensor.log_to(log)
         self.recovery = Recovery(self.supervisor, self.log)
 
     def ambient(self) -> "Ambient":
-        """Loaded on first use, as any board can be told the lux."""
+        """A board with no sensor loads it on first use, as any board can be told the lux."""
         if not self._ambient:
             from .inputs.ambient import Ambient
 
             table = self.configuration.plan.config.get("ambient", {})
-            self._ambient = Ambient(table, self._port, self.arbiter, self.log, self.dimmer.duty)
+            self._ambient = Ambient(table, self._port, self.arbiter, self.dimmer.duty)
             self.inputs.insert(0, self._ambient)
         return self._ambient
 

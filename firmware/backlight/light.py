@@ -7,9 +7,9 @@ from .brightness import levels
 from .controller import Controller
 from .driver.dimmer import LONGEST_FADE_MS
 from .errors import Refused
+from .memory.faultlog import FaultLog
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from typing import Any
 
 
@@ -21,7 +21,7 @@ class Light:
 
     def __init__(self, board: "dict[str, Any]") -> None:
         self.controller = Controller(board, ports.detect())
-        self.controller.guard()
+        self.controller.guard(FaultLog())
         self._then = time.ticks_ms()
 
     def __enter__(self) -> "Light":

@@ -6,12 +6,12 @@ from .brightness import levels
 from .controller import Controller
 from .memory.state_file import StateFile
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from collections.abc import Callable
     from typing import Any
 
     from .memory.autosave import Autosave
+    from .memory.faultlog import FaultLog
     from .memory.reset_memory import ResetMemory
     from .ports.base import Port
 
@@ -28,10 +28,10 @@ class Loop:
         self._memory = memory
         self._file = StateFile(home)
         self._autosave: Autosave | None = None
-        saved = self._file.load()
+        self._saved = saved = self._file.load()
         low_ms = time.ticks_diff(time.ticks_ms(), safe_at) - 1
         self._controller = Controller(board, port, saved and saved["settings"], low_ms)
-        self._restore(saved)
+        self._restore_light(saved)
 
     def run(
         self,
@@ -42,8 +42,9 @@ class Loop:
         """Returns when the host has asked for the REPL."""
         controller = self._controller
         ticks_ms, ticks_diff = time.ticks_ms, time.ticks_diff
-        then = self._first_light()
-        controller.guard()
+        began = ticks_ms()
+        then = self._first_light(began)
+        controller.guard(self._restore_log(ticks_diff(then, began)))
         from .memory.autosave import Autosave
         from .protocol.commands import Commands
         from .protocol.link import Link
@@ -77,15 +78,14 @@ class Loop:
         if self._autosave:
             self._autosave.flush()
 
-    def _restore(self, saved: "dict[str, Any] | None") -> None:
+    def _restore_light(self, saved: "dict[str, Any] | None") -> None:
         controller, memory = self._controller, self._memory
-        arbiter, log, config = controller.arbiter, controller.log, controller.supervisor.plan.config
+        arbiter, config = controller.arbiter, controller.supervisor.plan.config
         damaged = self._file.health == "damaged"
         # With its level lost, a dim dashboard is safer than a dark one.
         on, level, auto, offset = damaged, arbiter.request, config.get("auto", False), 0
         if saved:
             on, level, auto, offset = saved["on"], saved["level"], saved["auto"], saved["offset"]
-            log.restore(saved["boot"], saved["log"])
         if config["start"] == "fixed":
             on, level, offset = True, levels.from_number(config["start_level"]), 0
         else:
@@ -94,15 +94,22 @@ class Loop:
         controller.set_auto(auto)
         arbiter.restore(on, level, auto, offset)
         memory.keep(arbiter)
-        if damaged:
-            log.record("store_damaged", "defaults")
-        if memory.cause in ("watchdog", "crash"):
-            log.record(memory.cause, "rebooted")
 
-    def _first_light(self) -> int:
+    def _restore_log(self, uptime_ms: int) -> "FaultLog":
+        from .memory.faultlog import FaultLog
+
+        log = FaultLog(self._saved)
+        self._saved = None
+        log.step(uptime_ms)
+        if self._file.health == "damaged":
+            log.record("store_damaged", "defaults")
+        if self._memory.cause in ("watchdog", "crash"):
+            log.record(self._memory.cause, "rebooted")
+        return log
+
+    def _first_light(self, began: int) -> int:
         """Light the panel before loading the rest, and return the time of the last step."""
-        controller = self._controller
-        began = then = time.ticks_ms()
+        controller, then = self._controller, began
         wait_ms = controller.drive(0)
         while controller.arbiter.goal and not controller.dimmer.lit:
             if time.ticks_diff(then, began) > FIRST_LIGHT_MS:
@@ -114,5 +121,4 @@ class Loop:
             now = time.ticks_ms()
             controller.drive(time.ticks_diff(now, then))
             then = now
-        controller.log.step(time.ticks_diff(then, began))
         return then

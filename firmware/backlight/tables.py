@@ -1,7 +1,6 @@
 """Look-up in a table of (x, y) points, sorted by x."""
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from collections.abc import Sequence
     from typing import TypeVar
 

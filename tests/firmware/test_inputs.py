@@ -218,6 +218,17 @@ def test_the_ntc_and_the_bd82a26s_warning_share_one_ceiling(dashboard):
 
 @pytest.mark.parametrize("mcu", PORTS)
 @pytest.mark.parametrize(
+    ("name", "expected"), [("ambient", 40), ("temperature", 60), ("illumination", 70)]
+)
+def test_an_input_that_cannot_be_set_up_is_reported_and_falls_back(dashboard, mcu, name, expected):
+    virtual = dashboard(1000, mcu=mcu, **{name: {"pin": 99}})
+    virtual.run(15_000)
+    assert (level(virtual), status(virtual, "fault")) == (expected, f"{name}_sensor")
+    assert (logged(virtual), virtual.boots) == ({(f"{name}_sensor", "fallback"): 1}, 2)
+
+
+@pytest.mark.parametrize("mcu", PORTS)
+@pytest.mark.parametrize(
     ("fault", "name", "expected"),
     [
         ("ambient_open", "ambient_sensor", 40),

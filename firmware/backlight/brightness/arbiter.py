@@ -3,8 +3,7 @@
 from ..chips.base import ms
 from .levels import FLOOR, FULL, from_number
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from typing import Any
 
 SILENCE_FADE_MS = 2000

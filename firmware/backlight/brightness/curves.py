@@ -6,8 +6,7 @@ from ..errors import Refused
 from ..tables import look_up
 from . import levels
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from collections.abc import Callable
     from typing import Any
 

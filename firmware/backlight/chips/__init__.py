@@ -2,8 +2,7 @@
 
 from ..errors import Refused
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from .base import Chip
 
 FAMILIES = {

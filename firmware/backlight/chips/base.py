@@ -2,8 +2,7 @@
 
 from ..errors import Refused
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from typing import Any
 
 # Steps of a start sequence. An integer in the sequence is a wait in ms.

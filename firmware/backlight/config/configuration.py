@@ -4,8 +4,7 @@ from ..errors import Refused
 from . import settings
 from .plan import Plan
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from typing import Any
 
     from ..ports.timebase import Ledc, Slice

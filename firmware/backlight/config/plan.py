@@ -6,8 +6,7 @@ from ..chips.base import ms
 from ..errors import Refused
 from .pulses import Pulses
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from collections.abc import Callable
     from typing import Any
 

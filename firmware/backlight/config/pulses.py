@@ -1,7 +1,6 @@
 """The pulse widths that a chip allows, in ticks of one timebase."""
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from ..chips.base import Chip
     from ..ports.timebase import Timebase
 

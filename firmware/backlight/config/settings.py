@@ -3,8 +3,7 @@
 from ..brightness import curves
 from ..errors import Refused
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from typing import Any
 
 WHOLE, NUMBER, HERTZ, SECONDS, SWITCH, WORD, POINTS = range(7)

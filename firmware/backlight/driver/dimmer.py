@@ -1,7 +1,6 @@
 """Fades, and the last stage of the way from a level to the pins."""
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from ..config.plan import Plan
     from ..ports.base import Output, Port
 

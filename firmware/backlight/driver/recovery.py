@@ -2,8 +2,7 @@
 
 from ..chips import base
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from ..memory.faultlog import FaultLog
     from ..ports.base import Input
     from .supervisor import Supervisor

@@ -3,8 +3,7 @@
 from ..chips import base
 from .dimmer import Dimmer
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from ..config.plan import Plan
     from ..ports.base import Input, Output, Port
 

@@ -1,13 +1,29 @@
-"""Optional inputs. Each is handed its pin's port, the log, and whom to tell what it measures."""
+"""Optional inputs. Each is handed its table, the port, and whom to tell what it measures."""
 
 from ..tables import look_up
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
+    from collections.abc import Callable
     from typing import Any
 
     from ..memory.faultlog import FaultLog
     from ..ports.base import Port
+
+
+def guarded_adc(port: "Port", gpio: int) -> "Callable[[], int]":
+    """Reads a pin in mV, or gives -1 where the MCU will not: that must not darken the panel."""
+    try:
+        read = port.adc(gpio)
+    except (OSError, ValueError):
+        return lambda: -1
+
+    def guarded() -> int:
+        try:
+            return read()
+        except OSError:
+            return -1
+
+    return guarded
 
 
 class Sensor:
@@ -16,11 +32,22 @@ class Sensor:
     NAME = ""
     EVERY_MS = 100
 
-    def __init__(self, log: "FaultLog") -> None:
+    def __init__(self) -> None:
         self.fault = ""
         self.ready = True
-        self._log = log
+        self._log: FaultLog | None = None
         self._since_ms = 0
+
+    def log_to(self, log: "FaultLog") -> None:
+        """The log is loaded after first light, so it is also told of a fault from before."""
+        self._log = log
+        if self.fault:
+            self.fail()
+
+    def fail(self) -> None:
+        self.fault = self.NAME + "_sensor"
+        if self._log:
+            self._log.record(self.fault, "fallback")
 
     def step(self, elapsed_ms: int) -> bool:
         """Return whether the first reading is in."""
@@ -43,12 +70,11 @@ class AnalogSensor(Sensor):
 
     DOUBT = 3  # readings in a row that it takes to fail, or to come back
 
-    def __init__(self, config: "dict[str, Any]", port: "Port", log: "FaultLog") -> None:
-        super().__init__(log)
-        self._adc = port.adc(config["pin"]) if "pin" in config else None
+    def __init__(self, config: "dict[str, Any]", port: "Port") -> None:
+        super().__init__()
+        self._adc = guarded_adc(port, config["pin"]) if "pin" in config else None
         self._points = config.get("sensor", ())
         self._valid_mv = config.get("valid_mv", (0, 0))
-        self._fault_name = self.NAME + "_sensor"
         self._contrary = self.DOUBT - 1  # the first reading is believed at once
 
     def read(self) -> "int | None":
@@ -60,7 +86,8 @@ class AnalogSensor(Sensor):
         self._contrary = self._contrary + 1 if good == bool(self.fault) else 0
         if self._contrary >= self.DOUBT:
             self._contrary = 0
-            self.fault = "" if good else self._fault_name
-            if not good:
-                self._log.record(self.fault, "fallback")
+            if good:
+                self.fault = ""
+            else:
+                self.fail()
         return look_up(self._points, millivolts) if good and not self.fault else None

@@ -3,13 +3,11 @@
 from ..tables import look_up
 from . import AnalogSensor
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from collections.abc import Callable
     from typing import Any
 
     from ..brightness.arbiter import Arbiter
-    from ..memory.faultlog import FaultLog
     from ..ports.base import Port
 
 LEVELS = ((0, 1000), (10, 2000), (100, 4000), (1000, 7000), (10_000, 10_000))  # lux, hundredths
@@ -30,11 +28,10 @@ class Ambient(AnalogSensor):
         config: "dict[str, Any]",
         port: "Port",
         arbiter: "Arbiter",
-        log: "FaultLog",
         duty: "Callable[[], int]",
     ) -> None:
         """`duty` gives the panel's own, in 1/10,000."""
-        super().__init__(config, port, log)
+        super().__init__(config, port)
         self._arbiter = arbiter
         self._duty = duty
         self._levels = config.get("levels", LEVELS)

@@ -5,13 +5,11 @@ from ..chips.base import gpio
 from ..errors import Refused
 from . import Sensor
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from typing import Any
 
     from ..brightness.arbiter import Arbiter
-    from ..memory.faultlog import FaultLog
-    from ..ports.base import Port
+    from ..ports.base import Input, Port
 
 FIRST_MS = 21  # one cycle at 50 Hz: first light waits for this
 NIGHT_MS = 200
@@ -27,31 +25,34 @@ class Illumination(Sensor):
     NAME = "illumination"
     EVERY_MS = 45  # holds three edges at 50 Hz
 
-    def __init__(
-        self, config: "dict[str, Any]", port: "Port", arbiter: "Arbiter", log: "FaultLog"
-    ) -> None:
-        super().__init__(log)
+    def __init__(self, config: "dict[str, Any]", port: "Port", arbiter: "Arbiter") -> None:
+        super().__init__()
         self._arbiter = arbiter
         wiring = gpio(config.get("pin"))
         if not wiring:
             raise Refused("config", "illumination needs a pin", "pin")
         self._has_wheel = config.get("wheel", False)
-        self._pin = port.input(wiring[0], wiring[1], 3 if self._has_wheel else 1)
-        self.ready = False
-        self._armed = False
+        self._pin: Input | None = None
+        try:
+            self._pin = port.input(wiring[0], wiring[1], 3 if self._has_wheel else 1)
+        except (OSError, ValueError):
+            self.fail()  # it stays day, as with no wire
+        self.ready = not self._pin
         self._contrary_ms = 0
         self._duty = self._last_duty = FULL
 
     def step(self, elapsed_ms: int) -> bool:
-        if self._armed:
+        if self.ready:
             return Sensor.step(self, elapsed_ms)
-        self._armed = True  # this elapsed time began before the pin was watched
-        if not self._has_wheel:
-            self._since_ms = self.EVERY_MS - FIRST_MS
-        return False
+        # By the pin's own age, so that the time spent loading the other modules counts.
+        if self._pin and self._pin.age_ms() >= (self.EVERY_MS if self._has_wheel else FIRST_MS):
+            self.sample(0)
+        return self.ready
 
     def sample(self, elapsed_ms: int) -> None:
         pin, arbiter = self._pin, self._arbiter
+        if not pin:
+            return
         live = pin.edges > 0 or pin.active()
         if live and self._has_wheel:
             self._follow_wheel(pin.duty() if pin.edges else FULL)

@@ -3,12 +3,10 @@
 from ..tables import look_up
 from . import AnalogSensor
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from typing import Any
 
     from ..brightness.arbiter import Arbiter
-    from ..memory.faultlog import FaultLog
     from ..ports.base import Port
 
 SLACK = 5  # the ceiling ignores a change of up to half a degree
@@ -19,10 +17,8 @@ class Temperature(AnalogSensor):
     NAME = "temperature"
     EVERY_MS = 250
 
-    def __init__(
-        self, config: "dict[str, Any]", port: "Port", arbiter: "Arbiter", log: "FaultLog"
-    ) -> None:
-        super().__init__(config, port, log)
+    def __init__(self, config: "dict[str, Any]", port: "Port", arbiter: "Arbiter") -> None:
+        super().__init__(config, port)
         self._arbiter = arbiter
         self._ceilings = config["ceilings"]
         self._fallback = config["fallback"]

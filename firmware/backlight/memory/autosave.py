@@ -1,7 +1,6 @@
 """Decides when the state is saved."""
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from ..brightness.arbiter import Arbiter
     from ..config.configuration import Configuration
     from .faultlog import FaultLog

@@ -1,7 +1,6 @@
 """A bounded log of faults, in which a repeat raises a count."""
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from typing import Any
 
 SIZE = 12
@@ -12,17 +11,13 @@ _MOST_COUNT = 1_000_000_000  # stays a small integer
 class FaultLog:
     """It also keeps the time: which boot this is, and how long it has lasted."""
 
-    def __init__(self) -> None:
-        self.entries: list[list[Any]] = []
+    def __init__(self, saved: "dict[str, Any] | None" = None) -> None:
+        self.entries: list[list[Any]] = saved["log"] if saved else []
         self.changes = 0  # that are worth a save; it wraps
-        self.boot = 1
+        self.boot = saved["boot"] + 1 if saved else 1
         self.time_s = 0  # apart from the ms, so that neither outgrows a small integer
         self.time_ms = 0
         self._news: list[list[Any]] = []
-
-    def restore(self, last_boot: int, entries: "list[list[Any]]") -> None:
-        self.boot = last_boot + 1
-        self.entries = entries
 
     def step(self, elapsed_ms: int) -> None:
         self.time_ms = time_ms = self.time_ms + elapsed_ms

@@ -2,8 +2,7 @@
 
 from ..brightness.levels import FULL
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from ..brightness.arbiter import Arbiter
     from ..ports.base import Port
 

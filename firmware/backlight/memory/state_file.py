@@ -4,8 +4,7 @@ import json
 import os
 from binascii import crc32
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from typing import Any
 
 FORMAT = 1

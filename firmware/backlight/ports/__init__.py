@@ -4,8 +4,7 @@ import sys
 
 from ..errors import Refused
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from .base import Port
 
 

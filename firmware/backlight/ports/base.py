@@ -8,8 +8,7 @@ from array import array
 import machine
 from machine import PWM, Pin
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from collections.abc import Callable, Sequence
 
     from .timebase import Ledc, Slice, Timebase
@@ -85,6 +84,15 @@ class Input:
         self._handler = self._on_edge  # binding a method allocates, so do it once
         self.edges = 0
         self.rearm()
+        self._made_at = time.ticks_ms()
+
+    def age_ms(self) -> int:
+        """How long it has been watched, for the first few days."""
+        return time.ticks_diff(time.ticks_ms(), self._made_at)
+
+    def first_edge_us(self) -> int:
+        """On a clock that wraps at 30 bits."""
+        return self._times_us[0]
 
     def active(self) -> bool:
         return self._pin.value() != self._idle

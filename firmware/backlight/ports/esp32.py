@@ -10,8 +10,7 @@ from machine import Pin, Timer
 from .base import ANALOG_HZ, KEPT_WORDS, Console, Output, Port, Ticker
 from .timebase import Ledc
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from collections.abc import Callable, Sequence
 
     from .timebase import Timebase

@@ -9,8 +9,7 @@ from machine import Timer, mem32
 from .base import KEPT_WORDS, Console, Input, Output, Port, Ticker
 from .timebase import Slice
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from collections.abc import Callable, Sequence
 
     from .timebase import Timebase

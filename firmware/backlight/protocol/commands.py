@@ -8,8 +8,7 @@ from ..driver.dimmer import LONGEST_FADE_MS
 from ..errors import Refused
 from .report import Report
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from collections.abc import Callable
     from typing import Any
 

@@ -7,8 +7,7 @@ from binascii import crc32
 
 from ..errors import Refused
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from collections.abc import Callable
 
     from ..ports.base import Console

@@ -6,8 +6,7 @@ import json
 from ..brightness.levels import text
 from ..chips.base import FAIL1, FAIL2
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from typing import Any
 
     from ..controller import Controller
@@ -16,9 +15,11 @@ EVENT_EVERY_MS = 100
 FAULT_EVERY_MS = 1000  # for a fault that only repeats
 _REPEATING = ("passed", "stayed_lit")
 _FLAGS = (b"[]", b'["FAIL1"]', b'["FAIL2"]', b'["FAIL1", "FAIL2"]')
+_NO_PIN = "the MCU cannot read that pin"
 _CAUSES = {
-    "ambient_sensor": ("the light sensor or its wire is open or shorted",),
-    "temperature_sensor": ("the NTC or its wire is open or shorted",),
+    "illumination_sensor": (_NO_PIN,),
+    "ambient_sensor": ("the light sensor or its wire is open or shorted", _NO_PIN),
+    "temperature_sensor": ("the NTC or its wire is open or shorted", _NO_PIN),
     "store_damaged": ("the saved state could not be read",),
     "store_full": ("the board's filesystem is full or cannot be written",),
     "watchdog": ("the firmware hung",),

@@ -7,8 +7,7 @@ import time
 from ..errors import Refused
 from .link import Link
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:
     from collections.abc import Callable
     from typing import Any
 

@@ -70,10 +70,10 @@ def pack(files: dict[str, bytes]) -> bytes:
     """Files end to end behind an index, as firmware/loader.py reads them."""
     directories = dict.fromkeys(sorted(map(posixpath.dirname, files)), b"")
     entries = directories | files
-    index_bytes = sum(len(f"\n{path} 000000 000000") for path in entries)
+    index_bytes = sum(len(f"\n{path} 000000000000") for path in entries)
     index, offset = f"{index_bytes:06}", 6 + index_bytes
     for path, data in entries.items():
-        index += f"\n{path} {offset:06} {len(data):06}"
+        index += f"\n{path} {offset:06}{len(data):06}"
         offset += len(data)
     return index.encode() + b"".join(entries.values())
 

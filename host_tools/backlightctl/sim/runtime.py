@@ -49,6 +49,7 @@ class Runtime:
             "gc": SimpleNamespace(collect=lambda: None, mem_free=lambda: 0),  # there is no heap
             "micropython": SimpleNamespace(kbd_intr=self._kbd_intr),
         }
+        self.modules["sys"].modules = self.modules
         self._builtins = vars(builtins) | {"__import__": self._import, "open": files.open}
         self.globals: dict[str, Any] = {"__name__": "__main__", "__builtins__": self._builtins}
 
@@ -72,8 +73,6 @@ class Runtime:
         return module if names else self._load(name.partition(".")[0])
 
     def _load(self, name: str) -> Any:
-        if name.startswith("u") and (name[1:] in self.modules or name[1:] in _STANDARD):
-            name = name[1:]
         if name in self.modules:
             return self.modules[name]
         if name in _STANDARD:
