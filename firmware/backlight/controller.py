@@ -55,6 +55,7 @@ class Controller:
         for sensor in self.inputs:
             sensor.log_to(log)
         self.recovery = Recovery(self.supervisor, self.log)
+        self.dimmer.fader()  # now, so that the first fade does not wait for it
 
     def ambient(self) -> "Ambient":
         """A board with no sensor loads it on first use, as any board can be told the lux."""

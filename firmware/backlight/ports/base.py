@@ -11,11 +11,11 @@ from machine import PWM, Pin
 if False:
     from collections.abc import Callable, Sequence
 
+    from .ticker import Ticker
     from .timebase import Ledc, Slice, Timebase
 
 ANALOG_HZ = 30_000  # easy to filter, with 11 bits or more on every port
 KEPT_WORDS = 4
-_SLACK_US = 500  # for a callback to be late in, and to do its work
 
 
 class Output:
@@ -124,45 +124,6 @@ class Input:
             pin.irq(None)
 
 
-class Ticker:
-    """Tells its callback how many ticks have passed by the clock, however late its timer is."""
-
-    def __init__(
-        self, timer: machine.Timer, tick_ms: int, callback: "Callable[[int], None]", **options: bool
-    ) -> None:
-        self._timer = timer
-        self._tick_us = tick_ms * 1000
-        self._callback = callback
-        self._options = options
-        self._counted_to = 0
-        self.running = False
-
-    def start(self, gap_us: int) -> None:
-        """Calls come about a tick apart, and so that one falls just after each `gap_us`."""
-        tick_us, span_us = self._tick_us, gap_us + _SLACK_US
-        # Half a tick early, so that jitter moves no call into its neighbour's tick.
-        self._counted_to = time.ticks_add(time.ticks_us(), -tick_us // 2)
-        self.running = True
-        self._timer.init(  # type: ignore[call-overload]
-            mode=machine.Timer.PERIODIC,
-            period=span_us // (span_us // tick_us) if span_us > tick_us else tick_us,
-            tick_hz=1_000_000,
-            callback=self._on_timer,
-            **self._options,
-        )
-
-    def stop(self) -> None:
-        if self.running:
-            self._timer.deinit()
-            self.running = False
-
-    def _on_timer(self, _timer: object) -> None:
-        ticks = time.ticks_diff(time.ticks_us(), self._counted_to) // self._tick_us
-        if ticks > 0:  # not so for calls that piled up behind a late one
-            self._counted_to = time.ticks_add(self._counted_to, ticks * self._tick_us)
-            self._callback(ticks)
-
-
 class Console:
     """The serial port. Nothing here waits for the host."""
 
@@ -216,7 +177,7 @@ class Port:
         """A function that reads the pin in mV."""
         raise NotImplementedError
 
-    def ticker(self, tick_ms: int, callback: "Callable[[int], None]") -> Ticker:
+    def ticker(self, tick_ms: int, callback: "Callable[[int], None]") -> "Ticker":
         raise NotImplementedError
 
     def console(self) -> Console:

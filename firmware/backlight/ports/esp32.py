@@ -7,12 +7,13 @@ from array import array
 import machine
 from machine import Pin, Timer
 
-from .base import ANALOG_HZ, KEPT_WORDS, Console, Output, Port, Ticker
+from .base import ANALOG_HZ, KEPT_WORDS, Console, Output, Port
 from .timebase import Ledc
 
 if False:
     from collections.abc import Callable, Sequence
 
+    from .ticker import Ticker
     from .timebase import Timebase
 
 _CLASSIC = hasattr(machine, "DAC")  # of the three, only it has one
@@ -153,7 +154,9 @@ class Esp32(Port):
         read = machine.ADC(Pin(gpio), atten=machine.ADC.ATTN_11DB).read_uv
         return lambda: (read() + read() + read() + read()) // 4000
 
-    def ticker(self, tick_ms: int, callback: "Callable[[int], None]") -> Ticker:
+    def ticker(self, tick_ms: int, callback: "Callable[[int], None]") -> "Ticker":
+        from .ticker import Ticker
+
         return Ticker(Timer(0), tick_ms, callback)
 
     def console(self) -> Console:

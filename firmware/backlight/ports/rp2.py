@@ -6,12 +6,13 @@ import sys
 import machine
 from machine import Timer, mem32
 
-from .base import KEPT_WORDS, Console, Input, Output, Port, Ticker
+from .base import KEPT_WORDS, Console, Input, Output, Port
 from .timebase import Slice
 
 if False:
     from collections.abc import Callable, Sequence
 
+    from .ticker import Ticker
     from .timebase import Timebase
 
 _RP2350 = "RP2350" in sys.implementation._machine
@@ -87,7 +88,9 @@ class Rp2(Port):
         read = machine.ADC(machine.Pin(gpio)).read_u16
         return lambda: (read() + read() + read() + read()) * 825 >> 16
 
-    def ticker(self, tick_ms: int, callback: "Callable[[int], None]") -> Ticker:
+    def ticker(self, tick_ms: int, callback: "Callable[[int], None]") -> "Ticker":
+        from .ticker import Ticker
+
         return Ticker(Timer(-1), tick_ms, callback, hard=True)
 
     def console(self) -> Console:
