@@ -78,14 +78,19 @@ class Fader:
     def _tick(self, ticks: int) -> None:
         if not self.moving:
             return
-        self._left = left = max(0, self._left - ticks)
+        left = self._left - ticks
+        self._left = left = left if left > 0 else 0  # a call of max or min costs more
         if not self._gap_us:
             # A late call has the next on its heels, so it leaves the move to that one.
             self._sat_out = ticks > 1 and not self._sat_out
             if self._sat_out:
                 return
-        due = self._goal + self._span * (left >> self._shift) // self._ticks
-        level = min(max(due, self._level - self._stride), self._level + self._stride)
+        level = self._goal + self._span * (left >> self._shift) // self._ticks
+        last, stride = self._level, self._stride
+        if level > last + stride:
+            level = last + stride
+        elif level < last - stride:
+            level = last - stride
         if self._move(level):
             self._level = level
             self.moving = left > 0 or level != self._goal
