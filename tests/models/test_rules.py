@@ -5,44 +5,14 @@ import re
 from pathlib import Path
 
 import pytest
+from bench import HALF, START, clock, play, pwm
 
 import support
 from backlightctl.sim import models
 from backlightctl.sim.clock import MS, US, Clock
-from backlightctl.sim.waves import HIGH, LOW, Wave
+from backlightctl.sim.waves import HIGH, LOW
 
 SOURCES = sorted(Path(models.__file__).parent.glob("*.py"))
-
-
-def pwm(high_ns, hz=200):
-    return Wave(1e9 / hz, high_ns)
-
-
-def clock(hz, duty=0.5):
-    return Wave(1e9 / hz, duty * 1e9 / hz)
-
-
-HALF = pwm(2.5 * MS)
-# A step is a wait in ms, or pins and their waves.
-START = {
-    "BD81A76": [{"sync": clock(300e3), "en": HIGH, "pwm": HALF}, 200],
-    "BD81A44": [{"leden1": HIGH, "en": HIGH, "pwm": HALF}, 200],
-    "BD82A26": [{"sync": clock(270e3), "en": HIGH}, 20, {"pwm": HALF}, 200],
-    "BD8113": [{"vdac": HIGH, "en": HIGH}, 5, {"sync": clock(330e3), "pwm": HALF}, 200],
-    "BD6581": [{"rstb": HIGH, "pwmpow": HIGH}, 1, {"pwmdrv": HALF}, 200],
-}
-
-
-def play(chip, steps, direct=(), **parts):
-    time = Clock()
-    model = models.MODELS[chip](time, support.board(chip).values | parts, direct)
-    for step in steps:
-        if isinstance(step, dict):
-            for pin, wave in step.items():
-                model.set(pin, wave)
-        else:
-            time.advance(time.now + step * MS)
-    return model
 
 
 def lit(chip, *steps, **parts):
@@ -54,6 +24,7 @@ def cold(chip, *steps, **parts):
 
 
 RESTART = {"en": LOW, "pwm": LOW}
+DIM = {"leden1": HIGH, "en": HIGH, "pwm": pwm(5 * US)}
 BREAKS = [
     ("short_pulse", lit("BD81A76", {"pwm": pwm(999)})),
     ("short_pulse", lit("BD81A44", {"pwm": pwm(918)})),
@@ -105,6 +76,11 @@ BREAKS = [
         "start_duty",
         cold("BD81A76", {"en": HIGH, "pwm": pwm(5 * US)}, 200, topology="boost", series=8),
     ),
+    ("start_duty", cold("BD81A44", {"supply": 4.5, **DIM}, 200)),
+    ("start_duty", cold("BD81A44", {"supply": 6, **DIM}, 50, {"supply": 12}, 150)),
+    ("start_duty", cold("BD81A44", DIM, 200, actual={"c_pc": 1.2, "c_ss": 0.8})),
+    ("start_duty", cold("BD81A44", {"supply": 0}, 5, {"supply": 12, **DIM}, 200)),
+    ("pwm_low", lit("BD81A76", {"supply": 0, "pwm": LOW}, 100, {"supply": 12}, 71)),
     ("discharge_while_on", lit("BD81A44", {"discharge": HIGH})),
     ("discharge_while_on", cold("BD81A44", {"discharge": HIGH, "en": HIGH})),
     ("duty_step", lit("BD82A26", {"pwm": pwm(2.5 * MS + 249)})),
@@ -124,7 +100,22 @@ BREAKS = [
     ("soft_start", lit("BD6581", {"pwmdrv": LOW}, 50, {"pwmdrv": HALF})),
     ("analog_range", lit("BD6581", {"iseth": clock(30e3, 0.2)})),
 ]
+NOT_THE_HOSTS_DOING = [
+    cold("BD81A44", {"supply": 4.4, **DIM}, 200),
+    cold("BD81A44", {"supply": 0, **DIM}, 50, {"supply": 12}, 200),
+    cold("BD81A44", DIM, 50, {"supply": 6}, 15, {"supply": 12}, 200),
+    cold("BD81A44", DIM, 200, actual={"c_pc": 1.3}),
+    cold("BD81A44", {"inject": "anode", **DIM}, 200),
+    lit("BD81A44", {"pwm": pwm(5 * US), "supply": 3}, 15, {"supply": 12}, 200),
+    cold("BD8113", *START["BD8113"][:2], {"pwm": pwm(25 * US)}, 200),
+]
 AT_THE_LIMIT = [
+    lit("BD81A76", {"supply": 0, "pwm": LOW}, 500, {"supply": 12}, 5, {"pwm": HALF}),
+    lit("BD82A26", {"supply": 0, "pwm": LOW}, 500, {"supply": 12}, 20, {"pwm": HALF}),
+    cold(
+        "BD8113", {"supply": 0, "vdac": HIGH, "en": HIGH}, 500, {"supply": 12}, *START["BD8113"][1:]
+    ),
+    *(lit(chip, {"supply": 0}, 1, {"supply": 12}, 200) for chip in START),
     lit("BD81A76", {"pwm": pwm(1000, 100)}, 100, {"pwm": clock(20e3)}),
     lit("BD81A76", RESTART, 7, {"en": HIGH}),
     lit("BD81A44", RESTART, 2, {"en": HIGH}),
@@ -146,6 +137,13 @@ def test_the_model_objects_to_a_broken_rule(rule, case):
 def test_the_limit_itself_is_allowed(case):
     chip, steps, parts = case
     assert play(chip, steps, **parts).violations == []
+
+
+@pytest.mark.parametrize("case", NOT_THE_HOSTS_DOING)
+def test_a_lost_start_that_no_rule_covers_is_dark_but_no_violation(case):
+    chip, steps, parts = case
+    model = play(chip, steps, **parts)
+    assert (model.shut, model.lit, model.violations) == (True, set(), [])
 
 
 @pytest.mark.parametrize("chip", support.CHIPS)
@@ -207,7 +205,7 @@ FLAGS = {  # (FAIL1 low, FAIL2 low) while the fault lasts, and after it has gone
     ("BD81A44", "anode"): ((0, 1), (0, 1)),
     ("BD81A44", "heat"): ((0, 0), (0, 0)),
     ("BD82A26", "heat"): ((1, 0), (0, 0)),
-    ("BD82A26", "overheat"): ((1, 1), (0, 0)),
+    ("BD82A26", "overheat"): ((0, 1), (0, 0)),
     ("BD82A26", "regulator_heat"): ((0, 0), (0, 0)),
     ("BD82A26", "overcurrent"): ((0, 1), (0, 0)),
     ("BD82A26", "iset"): ((0, 1), (0, 0)),

@@ -1,17 +1,19 @@
-"""What the chip models share: pins, timers, VOUT, and the rules of the dimming pulse."""
+"""What the chip models share: pins, timers, supply, VOUT, and the rules of the dimming pulse."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, ClassVar, NamedTuple
 
 from ..clock import MS, Alarm, Clock, S
 from ..waves import LOW, Wave
-from .rail import Rail
+from .parts import Spread, fitted, peak_a
+from .rail import Line, Rail
 
-FAST, TYPICAL, SLOW = 0, 1, 2  # index into a (least, typical, greatest) delay
+FAST, TYPICAL, SLOW = 0, 1, 2  # index into a (least, typical, greatest) figure
 SUPPLY_V = 12.0
 NEAR_V = 1e-4
+KNEE = 0.75  # of the working voltage, under which the strings draw nothing
 
 
 class Violation(NamedTuple):
@@ -31,7 +33,11 @@ def between(table: dict[float, float], x: float) -> float:
 
 
 class Model:
-    """`parts` are a board file's values, and `direct` the pins that a GPIO drives with no FET."""
+    """`parts` are a board file's values, and `direct` the pins that a GPIO drives with no FET.
+
+    `actual` has factors on parts, in place of the corner's, and `load_ohms` is a further load on
+    VOUT. The three switches choose a reading where a sheet has two.
+    """
 
     ENABLE = "en"
     STRAPS: ClassVar[tuple[str, ...]] = ()
@@ -39,6 +45,9 @@ class Model:
     USUAL: ClassVar[dict[str, Any]] = {}  # stand-ins for parts that a board file need not give
     MIN_ON_NS = 0
     MIN_OFF_NS = 0
+    UVLO_V: ClassVar[Spread]
+    RELEASE_V: ClassVar[Spread]  # from UVLO
+    LIMIT_V: ClassVar[Spread]  # across r_cs
 
     def __init__(
         self,
@@ -47,30 +56,46 @@ class Model:
         direct: Collection[str] = (),
         corner: int = TYPICAL,
         fail1_latches: bool = False,
+        *,
+        actual: Mapping[str, float] | None = None,
+        uvlo_flags_high: bool = False,
+        cathode_trips_scp: bool = False,
+        load_ohms: float = math.inf,
     ) -> None:
         self.clock = clock
-        parts = {"series": 5, "vf": 3.2, "analog_scale": 3.3} | self.USUAL | parts
+        self.rated: dict[str, Any] = {"series": 5, "vf": 3.2, "analog_scale": 3.3}
+        self.rated |= self.USUAL | parts
+        parts = fitted(self.rated, corner, actual or {})
         self.parts: dict[str, Any] = parts
         self.direct = direct
         self.corner = corner
         self.fail1_latches = fail1_latches
+        self.uvlo_flags_high = uvlo_flags_high
+        self.cathode_trips_scp = cathode_trips_scp
+        usual_v = min(max(SUPPLY_V, parts.get("vin_min", 0)), parts.get("vin_max", math.inf))
+        self.supply_v: float = usual_v
+        self.vin = self.supply_v  # what reaches the chip
+        self.supplied = False  # out of UVLO
+        self.powered = False  # and enabled
+        self.powered_at = -math.inf
         self.pins: dict[str, Wave] = {}
         self.faults: dict[str, set[int]] = {}
         self.violations: list[Violation] = []
         self.listeners: list[Callable[[], None]] = []
         self.fail1 = self.fail2 = False  # pulled low
         self.lit: set[int] = set()
+        self.uncontrolled: set[int] = set()  # lit, past their current drivers
         self.enabled = False
         self.enabled_at = self.disabled_at = -math.inf
         self.dimming_pin = "pwm"
         self.pwm_hz = (0.0, math.inf)
         self.wired = set(range(1, parts["strings"] + 1))
         self.work_v = parts["series"] * parts["vf"] + 1.0
-        self.rest_v = SUPPLY_V if parts["topology"] == "boost" else 0.0
+        self.knee_v = KNEE * self.work_v
+        self.boost = parts["topology"] == "boost"
         self.divider = parts["r_ovp_top"] + parts["r_ovp_bottom"]
         self.ovp_ratio = self.divider / parts["r_ovp_bottom"]
-        # The slow end has the capacitor at +20 %.
-        self.rail = Rail(clock, parts["c_out"] * (0.8, 1, 1.2)[corner], self.divider, 0)
+        self.rail = Rail(clock, parts["c_out"], 1 / (1 / self.divider + 1 / load_ohms), 0)
         self._timers: dict[str, tuple[float, float, float]] = {}
         self._wake = math.inf
         self._alarm: tuple[float, Alarm] | None = None
@@ -86,6 +111,16 @@ class Model:
     def evaluate(self) -> object:
         """Bring the chip's state up to now, and return it. Called until it settles."""
         raise NotImplementedError
+
+    @property
+    def rest_v(self) -> float:
+        """VOUT with no switching: a boost passes its supply through the coil and the diode."""
+        return self.vin if self.boost else 0.0
+
+    @property
+    def own_supply_v(self) -> float:
+        """What UVLO watches."""
+        return self.vin
 
     def judge_enable(self) -> None:
         """The enable pin has just risen."""
@@ -133,6 +168,12 @@ class Model:
             self.judge_change(pin, old, wave)
         self.update()
 
+    def set_supply(self, volts: float) -> None:
+        if not 0 <= volts < math.inf:
+            raise ValueError(f"the supply is {volts!r}: it must be 0 V or more")
+        self.supply_v = volts
+        self.update()
+
     def inject(self, fault: str, string: int = 1) -> None:
         if fault not in self.FAULTS:
             raise ValueError(f"this chip's faults are {', '.join(self.FAULTS)}")
@@ -152,6 +193,7 @@ class Model:
             self.violations.append(Violation(self.clock.now, rule, detail))
 
     def update(self) -> None:
+        self._follow_supply()
         state = None
         while True:
             self._wake = math.inf
@@ -179,15 +221,48 @@ class Model:
             self._wake = min(self._wake, now + (span_ns - count) / rate)
         return count >= span_ns
 
+    def ramp(self, name: str, span_ns: float, from_v: float, to_v: float) -> Line:
+        """A voltage that keeps step with a timer, which has just been read."""
+        count, _, rate = self._timers[name]
+        volts_per_ns = (to_v - from_v) / span_ns
+        return from_v + count * volts_per_ns, rate * volts_per_ns
+
+    def wake_at(self, when: float) -> None:
+        self._wake = min(self._wake, when)
+
     def watch_vout(self, *volts: float) -> None:
         self._wake = min(self._wake, *map(self.rail.crossing, volts))
+
+    def carries(self, work_v: float) -> bool:
+        """Whether VOUT is high enough to light a string. It wakes the model when that changes."""
+        up = self.rail.volts >= work_v - 1 - NEAR_V
+        self.watch_vout(work_v - 1 - 2 * NEAR_V * up)
+        return up
 
     def drain(self, circuit_a: float = 0) -> None:
         """Let VOUT fall, through the chip's circuit or the board's switch if there is one."""
         if self.pin("discharge") != LOW:
             seconds = self.parts.get("discharge_time", 1)
-            circuit_a += 1.2 * self.parts["c_out"] * 50 / seconds
-        self.rail.head(self.rest_v, 1 / MS, circuit_a)
+            circuit_a += 1.2 * self.rated["c_out"] * 50 / seconds
+        self.rail.head(0, 0, circuit_a, self.rest_v)
+
+    def coast(self, load_a: float, ramps: Sequence[Line] = ()) -> None:
+        """Let the strings draw VOUT down to their knee, and the dividers from there."""
+        if self.rail.volts > self.knee_v + NEAR_V:
+            self.rail.head(self.knee_v, 0, load_a, self.rest_v, ramps)
+            self.watch_vout(self.knee_v)
+        else:
+            self.rail.head(0, 0, 0, self.rest_v, ramps)
+
+    def starves(self, load_a: float, hz: float) -> bool:
+        """Whether the supply is too low for a load, which is the mean over a PWM cycle."""
+        parts = self.parts
+        if parts["topology"] == "buck":
+            return bool(self.vin < self.work_v)
+        if "r_cs" not in parts or not load_a:
+            return False
+        limit_a: float = self.LIMIT_V[self.corner] / parts["r_cs"]
+        return not self.vin or peak_a(parts, self.vin, self.work_v, load_a, hz) > limit_a
 
     def judge_discharged(self) -> None:
         if self.rail.volts > self.rest_v + 0.1:
@@ -199,6 +274,17 @@ class Model:
             self._judge_width(False, wave.period - wave.high)
             if not self.pwm_hz[0] * (1 - 1e-9) <= wave.hz <= self.pwm_hz[1] * (1 + 1e-9):
                 self.protest("pwm_frequency", f"{wave.hz:.3f} Hz")
+
+    def _follow_supply(self) -> None:
+        gone = "undervoltage" in self.faults
+        self.vin = 0.0 if gone else self.supply_v
+        volts = 0.0 if gone else self.own_supply_v
+        self.supplied = volts >= self.RELEASE_V[self.corner] or (
+            self.supplied and volts > self.UVLO_V[self.corner]
+        )
+        if not self.powered:
+            self.powered_at = self.clock.now
+        self.powered = self.enabled and self.supplied
 
     def _on_alarm(self) -> None:
         self._alarm = None

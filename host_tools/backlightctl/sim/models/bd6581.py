@@ -1,13 +1,15 @@
-"""BD6581. It has no FAIL pins: a fault shows only in the light."""
+"""BD6581. It has no FAIL pins: a fault shows only in the light and in VOUT."""
 
 from typing import Any, ClassVar
 
 from ..clock import MS
 from ..waves import HIGH, LOW, Wave
-from .base import NEAR_V, Model
+from .base import KNEE, Model
 
-OVP_V = 44.7
-PIN_OVP_V = 11.5
+OVP_V = (43.0, 44.7, 46.4)
+PIN_OVP_V = (10.0, 11.5, 13.0)
+PIN_V = 0.5
+SWITCHING_HZ = (0.8e6, 1e6, 1.2e6)
 
 
 class Bd6581(Model):
@@ -18,9 +20,10 @@ class Bd6581(Model):
         "short": "enough shorted LEDs to trip the LED pin's over-voltage limit",
         "overvoltage": "output over-voltage",
         "overcurrent": "the over-current limit",
-        "undervoltage": "a cranking dip",
+        "undervoltage": "the chip's supply is gone",
         "heat": "thermal shutdown",
         "diode": "an open Schottky diode",
+        "sense_resistor": "an open current-sense resistor",
     }
     USUAL: ClassVar[dict[str, Any]] = {
         "topology": "boost",
@@ -34,14 +37,26 @@ class Bd6581(Model):
         "r_ovp_bottom": 30e3,
     }
     MIN_ON_NS = MIN_OFF_NS = 50_000
+    UVLO_V = (2.05, 2.25, 2.65)
+    RELEASE_V = (2.7, 2.7, 2.7)  # the note gives no hysteresis: this is the least for operation
+    LIMIT_V = (0.07, 0.1, 0.13)
 
     def setup(self) -> None:
         self.dimming_pin = self.parts["input"]
         self._by_driver = self.dimming_pin == "pwmdrv"
         self._steady_pin = "pwmpow" if self._by_driver else "pwmdrv"
         self.pwm_hz = 100, 10e3 if self._by_driver else 1e3
-        self.work_v -= 0.5
+        self.work_v = self.parts["series"] * self.parts["vf"] + PIN_V
         self._held = self._pulsed = self._soft_start_spent = False
+
+    @property
+    def rest_v(self) -> float:
+        return 0.0 if "diode" in self.faults else self.vin
+
+    @property
+    def own_supply_v(self) -> float:
+        """VBAT may have a supply apart from the coil's."""
+        return float(self.parts.get("vbat", self.vin))
 
     @property
     def current(self) -> float:
@@ -54,29 +69,54 @@ class Bd6581(Model):
 
     def evaluate(self) -> object:
         faults, pulsed = self.faults, self.pin(self.dimming_pin)
-        powered = self.enabled and "undervoltage" not in faults
         latching = self.pin("failsel") == HIGH
         self._pulsed = self.enabled and (self._pulsed or pulsed != LOW)
         dark = self.timer("dark", self._pulsed and pulsed == LOW, 10 * MS)
         self._soft_start_spent = self.enabled and (self._soft_start_spent or dark)
 
-        on = powered and self.pin("pwmpow") != LOW
-        tripped = self.timer("latch", on and latching and faults, (0.8, 1, 1.2)[self.corner] * MS)
-        self._held = powered and (self._held or tripped or (latching and dark))
-        running = on and not self._held and not faults.keys() & {"heat", "diode"}
+        on = self.powered and self.pin("pwmpow") != LOW
+        whole = self.wired - faults.get("open", set())
+        shorted = whole & faults.get("short", set())
+        load_a = 0.02 * 24e3 / self.parts["r_iset"] * len(whole) * self.duty * self.current
+        starved = on and self.starves(load_a, SWITCHING_HZ[self.corner])
+        # With every string shorted the loop just lowers VOUT, and no protection acts.
+        protecting = starved or faults.keys() - ({"short"} if shorted == whole else set())
+        tripped = self.timer(
+            "latch", on and latching and protecting, (0.8, 1, 1.2)[self.corner] * MS
+        )
+        # RSTB feeds the logic, and only RSTB low is said to release the hold.
+        self._held = self.enabled and (self._held or tripped or (latching and dark))
+        driving = on and "heat" not in faults
+        running = driving and not self._held and not faults.keys() & {"diode", "sense_resistor"}
+
+        needed_v = self._shorted_v() + PIN_V if shorted else self.work_v
         if running:
-            starved = faults.keys() & {"open", "overvoltage"}
-            target_v = min(OVP_V, self.work_v + PIN_OVP_V) if starved else self.work_v
-            self.rail.head(target_v, self.work_v / MS, 0.02 * len(self.wired) * self.duty)
+            target_v = KNEE * needed_v if starved else self._target_v(whole, shorted)
+            self.rail.head(target_v if self.vin else 0, self.work_v / MS, load_a, self.rest_v)
+        elif driving:
+            self.coast(load_a)
         else:
             self.drain()
-        self.watch_vout(self.work_v - 1)
 
         self.lit = set()
-        charged = self.rail.volts >= self.work_v - 1 - NEAR_V
-        if running and charged and self.pin("pwmdrv") != LOW:
-            self.lit = faults.get("short", self.wired) - faults.get("open", set())
+        if running and self.carries(needed_v) and self.pin("pwmdrv") != LOW:
+            self.lit = shorted or whole
         return self._held, running, frozenset(self.lit)
+
+    def _shorted_v(self) -> float:
+        """Across a string that has lost the fewest LEDs that darken the others."""
+        lost = (PIN_OVP_V[self.corner] + PIN_V) // self.parts["vf"] + 1
+        return float(max(0, self.parts["series"] - lost) * self.parts["vf"])
+
+    def _target_v(self, whole: set[int], shorted: set[int]) -> float:
+        """Operating of the Application Deficiency: the loop raises VOUT until a limit acts."""
+        ovp_v, pin_v = OVP_V[self.corner], PIN_OVP_V[self.corner]
+        if not whole:
+            return ovp_v
+        string_v = self._shorted_v() if shorted else self.work_v - PIN_V
+        if whole != self.wired or "overvoltage" in self.faults:
+            return min(ovp_v, string_v + pin_v)
+        return min(self.work_v, string_v + (PIN_V if shorted == whole else pin_v))
 
     def judge_enable(self) -> None:
         if self.pin(self.dimming_pin).period:

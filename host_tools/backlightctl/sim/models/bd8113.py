@@ -9,6 +9,8 @@ from .bd81a import DELAY_SPREAD
 from .converter import STRING_FAULTS, Converter
 
 VREG_RISE_NS = (0.5 * MS, 2 * MS, 4 * MS)  # the note gives no figure
+COMP_V = 2.1  # the note gives no figure: this is what the BD81A44's t1 comes to
+COMP_SOURCE_A = (15e-6, 25e-6, 15e-6)  # the least makes both the worst race and the longest start
 ALPHAS = {50e3: 0.94, 60e3: 0.985, 70e3: 0.99, 80e3: 0.994, 90e3: 0.996, 100e3: 1.0, 150e3: 1.01}
 
 
@@ -26,8 +28,13 @@ class Bd8113(Converter):
         "r_iset": 120e3,
         "c_out": 20e-6,
         "c_ss": 0.1e-6,
+        "c_pc": 0.1e-6,
     }
     MIN_ON_NS = 25_000
+    UVLO_V = (3.7, 4.0, 4.3)
+    RELEASE_V = (4.1, 4.5, 4.9)
+    LIMIT_V = (0.54, 0.6, 0.66)
+    SCP_AWAITS_SOFT_START = False
     OPEN_PIN_V = 1.7
     HYSTERESIS_V = (0.45, 0.55, 0.65)
     SYNC_SETTLES_NS = 50 * MS  # it follows EN by design, in no set order with PWM
@@ -39,7 +46,7 @@ class Bd8113(Converter):
         self.sync_hz = self.fosc, 600e3
         self.pwm_hz = 0, 20e3
         self.latch_ns = 32770 / self.fosc * S * DELAY_SPREAD[self.corner]
-        self.soft_ns = parts["c_ss"] * 0.7 / 5e-6 * S * (0.8, 1, 1.2)[self.corner]
+        self.soft_ns = parts["c_ss"] * 0.7 / 5e-6 * S
         self.led_a = 2.0 / parts["r_iset"] * 3000
         self._regulated = self._asleep = self._pulsed = False
 
@@ -55,13 +62,20 @@ class Bd8113(Converter):
         self._judge_gaps(32770 / self.fosc * S * DELAY_SPREAD[0])
         stopped = self.timer("pwm_low", self.powered and self.pin("pwm") == LOW, self.latch_ns)
         self._asleep = self.powered and (self._asleep or stopped)
-        # It switches only while the LED outputs work.
-        return self._regulated and not self._asleep and self.duty > 0 and "heat" not in self.faults
+        # It switches only while the LED outputs work, so nothing begins before the first pulse.
+        return self._regulated and not self._asleep and self._pulsed and "heat" not in self.faults
+
+    def comp_ns(self) -> float:
+        return float(COMP_V * self.parts["c_pc"] / COMP_SOURCE_A[self.corner] * S)
+
+    def loses_start(self, charged: bool) -> bool:
+        """There is no pre-boost, so the LED pins are low, and SCP counts, until VOUT is up."""
+        return self.timer("race", self.running and not self.started, self.latch_ns)
 
     def _judge_gaps(self, least_ns: float) -> None:
         """PWM must follow EN, and an MCU can hang between them. Only a late PWM is then wrong."""
-        overdue = self.timer("first_pulse", self.enabled and not self._pulsed, least_ns)
-        self._pulsed = self.enabled and (self._pulsed or self.pin("pwm") != LOW)
+        overdue = self.timer("first_pulse", self.powered and not self._pulsed, least_ns)
+        self._pulsed = self.powered and (self._pulsed or self.pin("pwm") != LOW)
         if overdue and self._pulsed:
             self.protest("pwm_low", f"PWM began over {least_ns / MS:.1f} ms after EN")
         self.judge_pwm_low(self._pulsed, least_ns)

@@ -4,10 +4,11 @@ from typing import Any, ClassVar
 
 from ..clock import MS, S
 from ..waves import LOW
-from .base import between
+from .base import TYPICAL, between
 from .converter import STRING_FAULTS, Converter
 
 DELAY_SPREAD = (70 / 109.2, 1, 130 / 109.2)  # 70 to 130 ms, where the count gives 109.2
+OPERATING_V = 4.5, 35
 
 
 class Bd81a(Converter):
@@ -18,8 +19,12 @@ class Bd81a(Converter):
         "r_iset": 100e3,
         "c_out": 40e-6,
         "c_ss": 0.1e-6,
+        "c_pc": 0.01e-6,
     }
     MIN_ON_NS = 1000
+    UVLO_V = (3.2, 3.5, 3.8)
+    RELEASE_V = (3.45, 4.0, 4.55)
+    LIMIT_V = (0.18, 0.20, 0.22)
     HYSTERESIS_V = (0.02, 0.06, 0.10)
     SYNC_SETTLES_NS = 1 * MS
     CHANNELS: ClassVar[dict[tuple[bool, bool], int]]  # by (LEDEN1, LEDEN2)
@@ -34,10 +39,17 @@ class Bd81a(Converter):
         self.sync_hz = max(200e3, 0.8 * self.fosc), min(2200e3, 1.2 * self.fosc)
         self.pwm_hz = 100, 20e3
         self.latch_ns = 32770 / self.fosc * S * DELAY_SPREAD[self.corner]
-        self.soft_ns = parts["c_ss"] * 3.3 / 5e-6 * S * (0.8, 1, 1.2)[self.corner]
+        self.soft_ns = parts["c_ss"] * 3.3 / 5e-6 * S
         self.led_a = 5000 / parts["r_iset"]
-        self._boost = parts["topology"] == "boost"
-        self._asleep = self._held_fail1 = self._own_restart = False
+        count_ns = 29791 / self.fosc * S if self.corner == TYPICAL else self.latch_ns
+        self._t2_ns = parts["c_ss"] * 6.1e5 * S + count_ns
+        self._foreseeable = all(
+            abs(parts[name] / self.rated[name] - 1) <= tolerance + 1e-9
+            for name, tolerance in (("c_ss", 0.2), ("c_pc", 0.2), ("r_rt", 0))
+        )
+        self._asleep = self._held_fail1 = False
+        self._hosts_start = False  # a lost start would be nobody's fault but the host's
+        self._last_vin = self.vin
         self._too_high: set[str] = set()
 
     def strings(self) -> set[int]:
@@ -46,36 +58,53 @@ class Bd81a(Converter):
 
     def discharge_a(self) -> float:
         """What gives tDISC = 3 VOUT COUT / (4 IDISC)."""
-        return 0 if self._boost else 4 / 3 * self.parts.get("i_discharge", 0.076)
+        return 0 if self.boost else 4 / 3 * self.parts.get("i_discharge", 0.076)
 
     def may_run(self) -> bool:
         self._judge_straps()
         count_ns = 32768 / self.fosc * S
-        self.judge_pwm_low(self.enabled, count_ns * DELAY_SPREAD[0])
+        self.judge_pwm_low(self.powered, count_ns * DELAY_SPREAD[0])
         # The sheets do not say that it wakes again, so here it does not.
         low = self.powered and self.pin("pwm") == LOW
         stopped = self.timer("pwm_low", low, count_ns * DELAY_SPREAD[self.corner])
         self._asleep = self.powered and (self._asleep or stopped)
         may_run = not self._asleep and "heat" not in self.faults
-        self._own_restart = self.enabled and (self._own_restart or not (may_run and self.powered))
-        if self._boost:
-            self._race_scp(may_run and self.powered and not self.shut)
+        dipped, self._last_vin = self.vin < self._last_vin, self.vin
+        unsound = self.starved or self.faults.keys() & {"open", "short", "cathode", "anode"}
+        if dipped or unsound or not (may_run and self.powered):
+            self._hosts_start = False
         return may_run
+
+    def comp_ns(self) -> float:
+        """The BD81A44's EN Restart Check: t1 at a duty of 100 %, with the slowest oscillator."""
+        parts, fosc = self.parts, self.fosc * (0.95, 1, 0.95)[self.corner]
+        vout = 0.4 + 2.7 * parts["series"]
+        swing = max(0, vout - self.vin) / vout / (fosc * parts["r_rt"] * 1.38e-10)
+        return float((swing + 1.56) * parts["c_pc"] * 1e6 / (0.46 * 100) * S)
+
+    def loses_start(self, charged: bool) -> bool:
+        """EN Restart Check: in boost, t1 must be under t2."""
+        lost = self.timer("t2", self.boost and self.running and not charged, self._t2_ns)
+        if lost and self._hosts_start:
+            self.protest("start_duty", f"a start at {self.duty:.3%} outlasted the SCP timer")
+        return lost
 
     def flags(self) -> tuple[bool, bool]:
         if not self.timer("vreg", self.powered, 1 * MS):
             self._held_fail1 = False
-            return True, True  # "unstable": the worst that a host could read
-        overload = self.ovp or (self.running and "overcurrent" in self.faults)
+            return (not self.uvlo_flags_high,) * 2  # "unstable"
+        limiting = self.starved and self.parts["topology"] != "buck"
+        overload = self.ovp or limiting or (self.running and "overcurrent" in self.faults)
         self._held_fail1 = overload or (self.fail1_latches and self._held_fail1)
         return self._held_fail1, self.shut or bool(self.latched)
 
     def judge_enable(self) -> None:
         super().judge_enable()
+        self._hosts_start = self._foreseeable and OPERATING_V[0] <= self.vin <= OPERATING_V[1]
         low_ns = self.clock.now - self.disabled_at
         if low_ns < 2 * MS:
             self.protest("early_restart", f"EN low for {low_ns / MS:.2f} ms, under 2 ms")
-        if not self._boost:
+        if not self.boost:
             self.judge_discharged()
 
     def _judge_straps(self) -> None:
@@ -84,19 +113,6 @@ class Bd81a(Converter):
         for pin in too_high - self._too_high:
             self.protest("strap_above_vreg", f"{pin} driven high while VREG is 0 V")
         self._too_high = too_high
-
-    def _race_scp(self, running: bool) -> None:
-        """EN Restart Check: COMP charges only while PWM is high, and must beat the SCP timer."""
-        parts, fosc = self.parts, self.fosc * (1.05, 1, 0.95)[self.corner]
-        vout = 0.4 + 2.7 * parts["series"]
-        swing = max(0, vout - parts["vin_min"]) / vout / (fosc * parts["r_rt"] * 1.38e-10)
-        t1_at_one_percent = (swing + 1.56) * parts["c_pc"] * 1e6 / 0.46
-        t2 = parts["c_ss"] * 6.1e5 + 29791 / fosc
-        charged = self.timer("comp", running, t1_at_one_percent * S, 100 * self.duty)
-        if self.timer("t2", running and not charged, t2 * S):
-            self.shut = True
-            if not self._own_restart:
-                self.protest("start_duty", f"a start at {self.duty:.3%} outlasted the SCP timer")
 
 
 class Bd81a76(Bd81a):

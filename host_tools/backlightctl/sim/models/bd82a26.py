@@ -1,5 +1,6 @@
 """BD82A26, with its FAIL pins pulled up to an outside supply."""
 
+import math
 from typing import Any, ClassVar
 
 from ..clock import MS, US
@@ -8,6 +9,8 @@ from .base import between
 from .converter import STRING_FAULTS, Converter
 
 TIMER_NS = (10.5 * MS, 13.1 * MS, 15.7 * MS)
+LEAST_OVP_PIN_V = 0.2  # Blocks 18.12
+OCPH_DETECT_NS = 10 * US
 SWITCH_POINTS = {"pwm": 1.0, "12.5%": 0.125, "25%": 0.25, "50%": 0.5}
 
 
@@ -33,6 +36,9 @@ class Bd82a26(Converter):
         "dimsel": "pwm",
     }
     MIN_ON_NS = MIN_OFF_NS = 500
+    UVLO_V = (2.65, 2.8, 2.95)
+    RELEASE_V = (3.0, 3.2, 3.4)
+    LIMIT_V = (0.27, 0.30, 0.33)
     OVP_PIN_V = OPEN_PIN_V = 1.0
     HYSTERESIS_V = (0.03, 0.05, 0.07)
 
@@ -46,20 +52,25 @@ class Bd82a26(Converter):
         self.latch_ns = TIMER_NS[self.corner]
         self.soft_ns = 5 * MS  # the sheet gives no figure
         self.led_a = 2500 / parts["r_iset"]
-        self.rest_v = 0  # the load switch parts it from the input
         self._point = SWITCH_POINTS[parts["dimsel"]]
         self._pin_fault = self._diagnosed = self._boosted = self._pulsed = False
         self._period = 0.0
+        self._switch_on = self._pin_low = self._ocph = False
+        self._retry_at = -math.inf
+
+    @property
+    def rest_v(self) -> float:
+        return self.vin if self._switch_on else 0.0
 
     def may_run(self) -> bool:
         faults, pwm = self.faults, self.pin("pwm")
         self._pin_fault = self._pin_fault and self.powered
-        stopped = faults.keys() & {"overheat", "regulator_heat", "overcurrent"}
-        diagnosed = self.timer("diagnosis", self.powered and not stopped, self.latch_ns)
-        if diagnosed and not self._diagnosed and "ovp_pin" in faults:
-            self._pin_fault = True
-        self._diagnosed = diagnosed
-        self._pulsed = self.enabled and (self._pulsed or pwm != LOW)
+        hot = faults.keys() & {"overheat", "regulator_heat"}
+        barred = not self.powered or hot or self.shut or self._pin_fault or "iset" in faults
+        self._follow_ocph(not barred and "overcurrent" in faults)
+        stopped = hot or self._ocph or "overcurrent" in faults
+        diagnosed = self._diagnose(self.powered and not stopped)
+        self._pulsed = self.powered and (self._pulsed or pwm != LOW)
         self.judge_pwm_low(self._pulsed, TIMER_NS[0])
         # 3.1 to 3.3: what of PWM it takes to begin. 1.5: a long low stops it until PWM returns.
         edges_ns = pwm.period * (1 if self._point == 1 else 4)
@@ -68,7 +79,30 @@ class Bd82a26(Converter):
         going = diagnosed and (begun or (self.running and not dozing))
         may_run = going and not self._pin_fault and "iset" not in faults
         self._boosted = may_run and (self._boosted or self.ovp)
+        self._switch_on = not (barred or stopped or (diagnosed and dozing))
         return may_run
+
+    def _follow_ocph(self, drawing: bool) -> None:
+        """Blocks 18.10: the load switch opens, and closes again for a try 13.1 ms later."""
+        now = self.clock.now
+        if not self.powered:
+            self._retry_at = -math.inf
+        if self.timer("ocph", drawing and now >= self._retry_at, OCPH_DETECT_NS):
+            self.timer("ocph", False, 0)
+            self._retry_at = now + self.latch_ns
+        self._ocph = now < self._retry_at
+        if self._ocph:
+            self.wake_at(self._retry_at)
+
+    def _diagnose(self, active: bool) -> bool:
+        """Blocks 18.12. Nothing switches yet, so the OVP pin has its share of the supply."""
+        diagnosed = self.timer("diagnosis", active, self.latch_ns)
+        if not self._diagnosed:
+            low = "ovp_pin" in self.faults or self.vin / self.ovp_ratio <= LEAST_OVP_PIN_V + 1e-9
+            self._pin_low = active and (self._pin_low or low)
+            self._pin_fault = self._pin_fault or (diagnosed and self._pin_low)
+        self._diagnosed = diagnosed
+        return diagnosed
 
     def overdriving(self) -> bool:
         """The pre-boost runs up to the OVP threshold."""
@@ -92,8 +126,10 @@ class Bd82a26(Converter):
             return False, not drained
         if not self.powered or "regulator_heat" in faults:
             return False, False
-        passing = faults.keys() & {"overheat", "overcurrent", "iset"}
-        fail1 = self._pin_fault or self.ovp or bool(faults.keys() & {"heat", "overheat"})
+        passing = self._ocph or faults.keys() & {"overheat", "iset"}
+        # The protection table has FAIL1 high in TSDLED, though that is above the warning's 140 C.
+        warning = "heat" in faults and "overheat" not in faults
+        fail1 = self._pin_fault or self.ovp or warning
         return fail1, self._pin_fault or self.shut or bool(self.latched or passing)
 
     def judge_enable(self) -> None:

@@ -5,7 +5,8 @@ from typing import ClassVar
 
 from ..clock import MS
 from ..waves import LOW, Wave
-from .base import NEAR_V, Model
+from .base import KNEE, NEAR_V, Model
+from .rail import Line
 
 STRING_FAULTS = {
     "open": "an open LED string",
@@ -14,7 +15,7 @@ STRING_FAULTS = {
     "anode": "the anodes shorted to ground",
     "overvoltage": "output over-voltage",
     "overcurrent": "over-current",
-    "undervoltage": "a cranking dip",
+    "undervoltage": "the chip's supply is gone",
 }
 
 
@@ -23,6 +24,7 @@ class Converter(Model):
     OPEN_PIN_V = 2.0  # at the OVP pin, from where a starved string counts as open
     HYSTERESIS_V: ClassVar[tuple[float, float, float]]
     SYNC_SETTLES_NS = 0.0  # after enable, within which a clock may still begin
+    SCP_AWAITS_SOFT_START = True
 
     fosc: float
     sync_hz: tuple[float, float]
@@ -34,7 +36,9 @@ class Converter(Model):
         self.latched: set[int] = set()
         self.shut = False  # by SCP
         self.ovp = False
-        self.powered = self.running = False
+        self.running = False
+        self.started = False  # soft start is over, and COMP has charged
+        self.starved = False
 
     def strings(self) -> set[int]:
         """The channels that are switched on."""
@@ -43,6 +47,14 @@ class Converter(Model):
     def may_run(self) -> bool:
         """False under any of the chip's own reasons to stand still."""
         raise NotImplementedError
+
+    def comp_ns(self) -> float:
+        """How long PWM must have been high for COMP to reach its working voltage."""
+        return 0
+
+    def loses_start(self, charged: bool) -> bool:
+        """Whether SCP has run out on a start that is still under way."""
+        return False
 
     def short_rate(self) -> float:
         return self.duty
@@ -58,7 +70,6 @@ class Converter(Model):
 
     def evaluate(self) -> object:
         faults, vout = self.faults, self.rail.volts
-        self.powered = self.enabled and "undervoltage" not in faults
         if not self.powered:
             self.latched, self.shut = set(), False
         self.running = running = self.may_run() and self.powered and not self.shut
@@ -69,43 +80,79 @@ class Converter(Model):
 
         live = self.strings() - self.latched
         opens = live & faults.get("open", set()) | live - self.wired
-        grounded = live & faults.get("cathode", set())
         shorted = live & faults.get("short", set())
-        if running and vout >= open_v - NEAR_V:
-            self.latched |= opens
+        bypassed = faults.get("cathode", set()) - faults.get("open", set())
+        grounded = live & faults.get("cathode", set())
+        load_a = self.led_a * (len(live - opens) * self.duty * self.current + len(bypassed))
+        self.starved = running and self.starves(load_a, self.fosc)
         # With every string shorted the loop just lowers VOUT, and nothing is seen.
-        if self.timer(
-            "short", running and shorted and live - shorted, self.latch_ns, self.short_rate()
-        ):
-            self.latched |= shorted
-        started = self.timer("soft", running, self.soft_ns)
-        if self.timer("scp", started and (grounded or "anode" in faults), self.latch_ns):
-            self.shut = True
+        work_v = self.work_v
+        if shorted and shorted == live:
+            work_v -= min(2, self.parts["series"] - 1) * self.parts["vf"]
 
-        slope = self.work_v / self.soft_ns
+        soft, ramps = self._start(work_v)
+        if running and vout >= open_v - NEAR_V:
+            self.latched |= opens if self.cathode_trips_scp else opens | grounded
+        counting = self.started and shorted and live - shorted
+        if self.timer("short", counting, self.latch_ns, self.short_rate()):
+            self.latched |= shorted
+
+        slope, rest_v = self.work_v / self.soft_ns, self.rest_v
         if "anode" in faults:
             self.rail.head(0, 0, 10)
-        elif running and "overvoltage" in faults:
-            self.rail.head(trip_v, 10 / MS, 0)
-        elif running and (opens or grounded or self.overdriving()):
-            self.rail.head(trip_v, slope, 0)
-        elif running:
-            self.rail.head(self.work_v, slope, self.led_a * len(live) * self.duty * self.current)
-        else:
+        elif not running:
             self.drain(self.discharge_a())
-        self.watch_vout(trip_v, open_v, release_v, self.work_v - 1)
+        elif "overvoltage" in faults:
+            self.rail.head(trip_v, 10 / MS, 0, rest_v)
+        elif self.starved:
+            most_v = self.vin if self.parts["topology"] == "buck" else math.inf
+            self.rail.head(min(KNEE * work_v, most_v), slope, load_a, rest_v)
+        elif not self.started:
+            self.coast(load_a, ramps)
+        elif opens or grounded or self.overdriving():
+            self.rail.head(trip_v, slope, 0, rest_v)
+        elif live:
+            self.rail.head(work_v, slope, load_a, rest_v)
+        else:  # every channel has latched, and with their pins pulled up nothing switches
+            self.coast(load_a)
+        self.watch_vout(trip_v, open_v, release_v)
 
-        glowing = running and self.duty and vout >= self.work_v - 1 - NEAR_V
-        self.lit = live - opens if glowing and "iset" not in faults else set()
+        up = self.carries(work_v)
+        tripping = grounded and self.cathode_trips_scp
+        low = "anode" in faults or tripping or (self.starved and not up)
+        armed = soft if self.SCP_AWAITS_SOFT_START else running
+        if self.timer("scp", armed and low, self.latch_ns):
+            self.shut = True
+
+        glowing = self.started and up
+        self.uncontrolled = bypassed if glowing else set()
+        driven = live - opens if glowing and self.duty and "iset" not in faults else set()
+        self.lit = driven | self.uncontrolled
         self.fail1, self.fail2 = self.flags()
         return frozenset(self.latched), self.shut, running, self.fail1, self.fail2
+
+    def _start(self, work_v: float) -> tuple[bool, list[Line]]:
+        """Whether soft start is over, and the ramps that VOUT is still held to."""
+        soft = self.timer("soft", self.running, self.soft_ns)
+        starting = self.running and not self.started
+        comp_ns = self.comp_ns() if starting else 0
+        charged = self.timer("comp", starting, comp_ns, self.duty) or self.started
+        self.started = self.running and (self.started or (soft and charged))
+        if self.loses_start(charged):
+            self.shut = True
+        if self.started or not self.running:
+            return soft, []
+        from_v = min(self.rest_v, work_v)
+        waits = (("soft", self.soft_ns, soft), ("comp", comp_ns, charged))
+        return soft, [self.ramp(name, ns, from_v, work_v) for name, ns, done in waits if not done]
 
     def judge_enable(self) -> None:
         self._judge_sync(self.pin("sync"))
 
     def judge_change(self, pin: str, old: Wave, new: Wave) -> None:
         if pin == "sync":
-            if old.period or self.clock.now - self.enabled_at >= self.SYNC_SETTLES_NS:
+            powered_ns = self.clock.now - self.powered_at if self.powered else 0
+            if old.period or powered_ns >= self.SYNC_SETTLES_NS:
                 self.protest("sync_change", "SYNC changed while the converter may be switching")
             self._judge_sync(new)
 

@@ -1,8 +1,11 @@
 """VOUT: a capacitor that is charged along a ramp, and drained by a resistor and a current."""
 
 import math
+from collections.abc import Sequence
 
 from ..clock import Clock, S
+
+Line = tuple[float, float]  # volts now, and V/ns
 
 
 class Rail:
@@ -14,25 +17,41 @@ class Rail:
         self._since = 0.0
         self._slope = 0.0  # V/ns while rising
         self._asymptote = 0.0  # while falling
+        self._ramps: Sequence[Line] = ()
 
     @property
     def volts(self) -> float:
         elapsed = self._clock.now - self._since
         if self._to >= self._from:
-            return min(self._to, self._from + self._slope * elapsed)
-        decay = math.exp(-elapsed / self._tau)
-        return max(self._to, self._asymptote + (self._from - self._asymptote) * decay)
+            volts = min(self._to, self._from + self._slope * elapsed)
+        else:
+            decay = math.exp(-elapsed / self._tau)
+            volts = max(self._to, self._asymptote + (self._from - self._asymptote) * decay)
+        if self._ramps:
+            return max(volts, min(start + slope * elapsed for start, slope in self._ramps))
+        return volts
 
-    def head(self, volts: float, slope: float, amps: float) -> None:
-        """Make for a voltage: up at `slope`, or down with `amps` drawn besides the resistor's."""
-        self._from, self._since = self.volts, self._clock.now
-        self._to, self._slope, self._asymptote = volts, slope, -amps * self._ohms
+    def head(
+        self, volts: float, slope: float, amps: float, least: float = 0, ramps: Sequence[Line] = ()
+    ) -> None:
+        """Make for a voltage: up at `slope`, or down with `amps` drawn besides the resistor's.
+
+        A diode holds it at `least` or more, and the lowest of the `ramps` lifts it where they meet.
+        """
+        self._from, self._since = max(self.volts, least), self._clock.now
+        self._to, self._slope, self._asymptote = max(volts, least), slope, -amps * self._ohms
+        self._ramps = ramps
 
     def crossing(self, volts: float) -> float:
         """When a voltage that lies ahead will be reached, or infinity."""
         now = self.volts
-        if now < volts - 1e-6 and volts <= self._to and self._slope:
-            return self._clock.now + (volts - now) / self._slope
+        if now < volts - 1e-6:
+            if volts <= self._to and self._slope:
+                return self._clock.now + (volts - now) / self._slope
+            waits = [(volts - v) / slope if slope else math.inf for v, slope in self._ramps]
+            return self._since + max(waits, default=math.inf)
+        if self._ramps and min(start for start, _ in self._ramps) >= volts - 1e-6:
+            return math.inf
         if now > volts + 1e-6 and volts >= self._to and volts > self._asymptote:
             ratio = (now - self._asymptote) / (volts - self._asymptote)
             return self._clock.now + self._tau * math.log(ratio)

@@ -1,0 +1,126 @@
+"""What a low supply does to each chip."""
+
+import pytest
+from bench import START, flags, go, ms_until, play, pwm, running, starting
+
+from backlightctl.sim.models import FAST, SLOW, TYPICAL
+from backlightctl.sim.waves import HIGH, LOW
+from support import CHIPS
+
+BD81A = [(3.2, 3.45), (3.5, 4.0), (3.8, 4.55)]
+UVLO = {  # detection and release, at each corner
+    "BD81A76": BD81A,
+    "BD81A44": BD81A,
+    "BD82A26": [(2.65, 3.0), (2.8, 3.2), (2.95, 3.4)],
+    "BD8113": [(3.7, 4.1), (4.0, 4.5), (4.3, 4.9)],
+    "BD6581": [(2.05, 2.7), (2.25, 2.7), (2.65, 2.7)],
+}
+CORNERS = (FAST, TYPICAL, SLOW)
+
+
+@pytest.mark.parametrize("corner", CORNERS)
+@pytest.mark.parametrize("chip", CHIPS)
+def test_uvlo_has_its_hysteresis(chip, corner):
+    model, (detect, release) = running(chip, corner=corner), UVLO[chip][corner]
+    steps = (detect + 0.01, detect, release - 0.01, release)
+    assert [go(model, {"supply": volts}).powered for volts in steps] == [True, False, False, True]
+
+
+@pytest.mark.parametrize("outage", [{"supply": 2}, {"inject": "undervoltage"}])
+@pytest.mark.parametrize("chip", CHIPS)
+def test_uvlo_clears_the_latches_and_the_chip_restarts_by_itself(chip, outage):
+    model = running(chip, {"inject": "open"}, 200, outage, 15)
+    assert not model.lit
+    model.heal()
+    go(model, {"supply": 12}, 500)
+    assert (model.lit, flags(model), model.violations) == (model.wired, (False, False), [])
+
+
+@pytest.mark.parametrize(
+    ("chip", "options", "low"),
+    [
+        ("BD81A76", {}, (True, True)),
+        ("BD81A76", {"uvlo_flags_high": True}, (False, False)),
+        ("BD82A26", {}, (False, False)),
+        ("BD8113", {}, (True, False)),
+    ],
+)
+def test_the_flags_in_uvlo(chip, options, low):
+    assert flags(running(chip, {"supply": 2}, 5, **options)) == low
+
+
+@pytest.mark.parametrize("chip", ["BD81A44", "BD6581"])
+def test_a_boost_rests_on_its_supply(chip):
+    model = play(chip, [{"supply": 7}, 60_000])
+    assert model.rail.volts == 7
+    assert go(model, {"supply": 14}).rail.volts == 14
+
+
+def test_the_bd82a26_passes_its_supply_only_while_its_load_switch_is_on():
+    model = play("BD82A26", [{"supply": 9}, 5])
+    assert model.rail.volts == 0
+    assert go(model, {"en": HIGH}, 5).rail.volts == 9
+    assert go(model, {"en": LOW}, 5).rail.volts == 0
+
+
+@pytest.mark.parametrize(("volts", "latched"), [(7.4, True), (7.5, False)])  # 0.2 V of 370k / 10k
+def test_the_bd82a26_takes_a_low_supply_for_a_broken_divider(volts, latched):
+    by_host = play("BD82A26", [{"supply": volts}, *START["BD82A26"]])
+    by_itself = running("BD82A26", {"supply": 2}, 15, {"supply": volts}, 200)
+    for model in (by_host, by_itself):
+        go(model, {"supply": 12}, 500)
+        assert (flags(model), bool(model.lit)) == ((latched, latched), not latched)
+
+
+def test_the_bd82a26_looks_at_its_ovp_pin_throughout_self_diagnosis():
+    steps = [{"en": HIGH}, 3, {"supply": 6}, 3, {"supply": 12}, 10]
+    assert flags(play("BD82A26", steps)) == (True, True)
+
+
+@pytest.mark.parametrize("corner", CORNERS)
+@pytest.mark.parametrize("chip", CHIPS)
+def test_the_reference_boards_carry_full_light_at_6_volts(chip, corner):
+    model = running(chip, {"pwm": HIGH, "pwmdrv": HIGH, "supply": 6}, 1000, corner=corner)
+    assert (model.lit, flags(model)) == (model.wired, (False, False))
+
+
+@pytest.mark.parametrize(
+    ("chip", "parts", "volts", "before", "after", "scp_ms"),
+    [
+        ("BD81A76", {"r_cs": 0.12}, 5, (True, False), (False, True), 109.2),  # OCP, then SCP
+        ("BD81A76", {"topology": "buck", "series": 3}, 9, (False, False), (False, True), 109.2),
+        ("BD82A26", {}, 3.5, (False, False), (False, True), 13.1),  # OCPL has no flag
+        ("BD8113", {"r_cs": 0.9}, 5, (False, False), (True, False), 109.2),
+    ],
+)
+def test_a_starved_converter_goes_dark_and_latches_scp(chip, parts, volts, before, after, scp_ms):
+    model = running(chip, {"pwm": HIGH, "supply": volts}, **parts)
+    assert ms_until(model, lambda: not model.lit) < 1
+    assert flags(model) == before
+    assert ms_until(model, lambda: model.shut) == pytest.approx(scp_ms, rel=0.002)
+    go(model, {"supply": 12}, 500)
+    assert (model.lit, flags(model), model.violations) == (set(), after, [])
+
+
+def test_a_converter_that_is_fed_again_before_scp_lights_again():
+    model = running("BD82A26", {"pwm": HIGH, "supply": 3.5}, 10, {"supply": 12}, 50)
+    assert (model.lit, flags(model)) == (model.wired, (False, False))
+
+
+def test_a_dim_panel_is_carried_where_a_bright_one_is_not():
+    assert running("BD82A26", {"pwm": pwm(250_000), "supply": 3.5}, 500).lit
+
+
+def test_the_bd6581_starves_without_latching_unless_failsel_is_high():
+    model = running("BD6581", {"pwmdrv": HIGH, "supply": 2.5}, 40)
+    assert not model.lit
+    assert go(model, {"supply": 12}, 5).lit
+    steps = [{"failsel": HIGH, "rstb": HIGH, "pwmdrv": HIGH, "pwmpow": HIGH}, 5, {"supply": 2.5}, 9]
+    model = play("BD6581", [*steps, {"supply": 0}, 40, {"supply": 12}, 40], input="pwmpow")
+    assert not model.lit
+    assert go(model, {"rstb": LOW}, 5, {"rstb": HIGH}, 5).lit
+
+
+def test_a_board_made_for_24_volts_starts_on_them():
+    model = starting("BD81A76", 0.5, topology="buck", vin_min=24, vin_max=30)
+    assert (model.supply_v, go(model, 200).lit) == (24, model.wired)
