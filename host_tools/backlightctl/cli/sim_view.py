@@ -1,4 +1,4 @@
-"""`sim` on a terminal: the strings, the pins and VOUT, with keys for faults and daylight."""
+"""`sim` on a terminal: the strings, the pins and VOUT, with keys for what `play` does."""
 
 import contextlib
 import os
@@ -18,11 +18,19 @@ from ..sim.server import Server
 from ..sim.waves import LOW
 from .output import fields, table
 
-FAULT_KEYS = "123456789abcefgij"
-CYCLES = {  # key: (the input that it needs, what it plays, the values that it goes through)
+FAULT_KEYS = "123456789abcefgijklopuy"
+ACTIONS = {  # key: (its legend, its words)
+    "v": ("crank", ["play", "crank"]),
+    "w": ("worst crank", ["play", "crank", "worst"]),
+    "h": ("heal all", ["heal"]),
+    "r": ("reset", ["play", "reset"]),
+}
+CYCLES = {  # key: (any input that it needs, what it plays, the values that it goes through)
     "d": ("ambient", "lux", ("20000", "300", "30", "1")),
     "n": ("illumination", "lights", ("on", "30%", "off")),
     "t": ("temperature", "temperature", ("60", "80", "95", "25")),
+    "s": ("", "supply", ("9", "6", "3", "0", "12")),
+    "m": ("", "mcu", ("shared", "own")),
 }
 
 
@@ -50,7 +58,7 @@ def _keyboard() -> Iterator[Callable[[], str]]:
 
 def show(virtual: VirtualBoard, server: Server, stopping: Callable[[], bool]) -> None:
     faults = dict(zip(FAULT_KEYS, virtual.faults(), strict=False))
-    present = virtual.board.input_gpios()
+    present = {"", *virtual.board.input_gpios()}
     cycles = {key: cycle[1:] for key, cycle in CYCLES.items() if cycle[0] in present}
     presses, drawn_at = dict.fromkeys(cycles, 0), 0.0
     played: dict[str, str] = {}
@@ -64,8 +72,8 @@ def show(virtual: VirtualBoard, server: Server, stopping: Callable[[], bool]) ->
                 played[name] = steps[presses[key] % len(steps)]
                 presses[key] += 1
                 controls.perform(virtual, ["play", name, played[name]])
-            elif key in ("h", "r"):
-                controls.perform(virtual, ["heal"] if key == "h" else ["play", "reset"])
+            elif key in ACTIONS:
+                controls.perform(virtual, ACTIONS[key][1])
             server.step()
             if time.monotonic() > drawn_at + 0.1:
                 drawn_at = time.monotonic()
@@ -80,9 +88,8 @@ def _view(virtual: VirtualBoard, keys: dict[str, str], played: dict[str, str]) -
     text = Text()
     for string in sorted(model.wired):
         lit = string in model.lit
-        text.append(
-            f"{string} {'████' if lit else '····'}  ", f"rgb({shade},{shade},{shade})" * lit
-        )
+        style = "red" if string in model.uncontrolled else f"rgb({shade},{shade},{shade})" * lit
+        text.append(f"{string} {'████' if lit else '····'}  ", style)
     rows = {"light": f"{model.light:.3%}", "VOUT": f"{seen['vout']:.1f} V"}
     for name in virtual.board.gpios():
         wave = model.pin(name)
@@ -90,8 +97,12 @@ def _view(virtual: VirtualBoard, keys: dict[str, str], played: dict[str, str]) -
         rows[name.upper()] = "high" if high else "low"
         if wave.period:
             rows[name.upper()] = f"{units.show(wave.hz, units.HERTZ)}, {wave.duty:.3%}"
-    rows |= played | {"injected": seen["injected"], "rules broken": seen["rules_broken"][-1:]}
-    legend = [f"{key} {does}" for key, does in keys.items()] + ["h heal all", "r reset", "q quit"]
+    rows |= played | {"supply": f"{seen['supply']:.1f} V", "mcu": seen["mcu"]}
+    if seen["uncontrolled"]:
+        rows["uncontrolled"] = seen["uncontrolled"]
+    rows |= {"injected": seen["injected"], "rules broken": seen["rules_broken"][-1:]}
+    keys = keys | {key: does for key, (does, _) in ACTIONS.items()} | {"q": "quit"}
+    legend = [f"{key} {does}" for key, does in keys.items()]
     legend += [""] * (-len(legend) % 4)
     grid = table(legend[start : start + 4] for start in range(0, len(legend), 4))
     return text.append(f"\n\n{fields(rows)}\n\n").append(grid, "dim")

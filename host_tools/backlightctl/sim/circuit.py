@@ -1,6 +1,8 @@
 """The board around the MCU: wires, FETs, pull resistors, sensors, and the chip."""
 
+import math
 from collections.abc import Callable
+from typing import Any
 
 from ..board import Board, sensors
 from ..board.model import FAIL_PINS
@@ -14,14 +16,23 @@ SENSOR_FAULTS = {
     "ambient_short": ("ambient", sensors.SUPPLY_V),
     "ntc_open": ("temperature", sensors.SUPPLY_V),
     "ntc_short": ("temperature", 0.0),
+    "vout_open": ("vout", 0.0),
+    "vout_short": ("vout", 0.0),
+    "vout_high": ("vout", sensors.SUPPLY_V),  # r_bottom is open
+    "vout_stuck": ("vout", 0.0),  # or what it read when the fault came
 }
 
 
 class Circuit:
-    """Every output has a pull-down, as the wiring notes ask."""
+    """Every output has a pull-down, as the wiring notes ask. `options` go to the `Model`."""
 
     def __init__(
-        self, board: Board, clock: Clock, corner: int = TYPICAL, fail1_latches: bool = False
+        self,
+        board: Board,
+        clock: Clock,
+        corner: int = TYPICAL,
+        fail1_latches: bool = False,
+        **options: Any,
     ) -> None:
         self.board = board
         self.clock = clock
@@ -30,11 +41,22 @@ class Circuit:
         self._flags = {name: gpios[name] for name in FAIL_PINS if name in gpios}
         self._sensors = {gpio: name for name, (gpio, _) in board.input_gpios().items()}
         direct = [name for name, invert in self._outputs.values() if not invert]
-        self.model = MODELS[board.chip](clock, board.values, direct, corner, fail1_latches)
+        sense = board.inputs.get("vout")
+        self._sense_ohms: float = sense["r_top"] + sense["r_bottom"] if sense else math.inf
+        self.model = MODELS[board.chip](
+            clock,
+            board.values,
+            direct,
+            corner,
+            fail1_latches,
+            load_ohms=self._sense_ohms,
+            **options,
+        )
         self.on_input: Callable[[int], None] = lambda _gpio: None
         self.lux: Callable[[], float] = lambda: 300
         self.celsius = 25.0
         self.sensor_faults: set[str] = set()
+        self._stuck_v = 0.0
         self._inputs: dict[int, tuple[Wave, float]] = {}
         self._forced: dict[str, Wave] = {}
         self.model.listeners.append(self._follow_flags)
@@ -60,9 +82,12 @@ class Circuit:
 
     def volts(self, gpio: int) -> float:
         name = self._sensors.get(gpio, "")
-        for fault in self.sensor_faults:
-            if SENSOR_FAULTS[fault][0] == name:
-                return SENSOR_FAULTS[fault][1]
+        for fault, (sensor, volts) in SENSOR_FAULTS.items():
+            if sensor == name and fault in self.sensor_faults:
+                return self._stuck_v if fault == "vout_stuck" else volts
+        if name == "vout":
+            share: float = self.board.inputs[name]["r_bottom"] / self._sense_ohms
+            return min(self.model.rail.volts * share, sensors.SUPPLY_V)
         if name == "temperature":
             return sensors.ntc_volts(self.board.inputs[name], self.celsius)
         if name == "ambient":
@@ -70,6 +95,11 @@ class Circuit:
             seen = self.lux() + table.get("panel_lux", 0) * self.model.light
             return between({lux: volts for volts, lux in table["sensor"]}, seen)
         return 0.0
+
+    def break_sensor(self, fault: str) -> None:
+        if fault == "vout_stuck":
+            self._stuck_v = self.volts(self.board.input_gpios()["vout"][0])
+        self.sensor_faults.add(fault)
 
     def illuminate(self, wave: Wave) -> None:
         """The car's illumination wire, where high is lights on."""

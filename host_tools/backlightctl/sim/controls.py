@@ -1,13 +1,18 @@
-"""What a user can do to a virtual board from outside: faults, daylight, heat and resets."""
+"""What a user can do to a virtual board from outside: faults, supply, light, heat and resets."""
 
 from typing import Any
 
 from .. import units
 from .clock import S
+from .supply import MOST_V
 from .virtual import VirtualBoard
 from .waves import HIGH, LOW, Wave
 
-PLAY = "lux N, temperature C, lights on|off|DUTY% [HZ], or reset"
+PLAY = (
+    "supply VOLTS, crank [worst], mcu own|shared [VOLTS], "
+    "lux N, temperature C, lights on|off|DUTY% [HZ], or reset"
+)
+MCU_LEAST_V = "4.5"  # what a regulator from the car's supply might need
 
 
 def perform(virtual: VirtualBoard, words: list[str]) -> dict[str, Any]:
@@ -21,6 +26,16 @@ def perform(virtual: VirtualBoard, words: list[str]) -> dict[str, Any]:
             virtual.heal(*fault)
         case ["play", "reset"]:
             virtual.reset()
+        case ["play", "supply", value]:
+            virtual.supply(_volts(value))
+        case ["play", "crank"]:
+            virtual.crank(dip_v=5, dip_ms=40, plateau_v=6, plateau_s=1)
+        case ["play", "crank", "worst"]:
+            virtual.crank(dip_v=3, dip_ms=40, plateau_v=5, plateau_s=1)
+        case ["play", "mcu", "own"]:
+            virtual.share_supply(0)
+        case ["play", "mcu", "shared", *least] if len(least) < 2:
+            virtual.share_supply(_volts(least[0] if least else MCU_LEAST_V))
         case ["play", "lux", value]:
             _require(virtual, "ambient")
             lux = _number(value, units.LUX, 0, 1e6)
@@ -49,11 +64,25 @@ def look(virtual: VirtualBoard) -> dict[str, Any]:
     model = virtual.model
     return {
         "strings_lit": sorted(model.lit),
+        "uncontrolled": sorted(model.uncontrolled),
         "duty": round(model.duty if model.enabled else 0, 7),
         "vout": round(model.rail.volts, 2),
+        "supply": model.supply_v,
+        "mcu": _mcu_supply(virtual),
         "injected": sorted({*model.faults, *virtual.circuit.sensor_faults}),
         "rules_broken": [str(violation) for violation in model.violations[:20]],
     }
+
+
+def _mcu_supply(virtual: VirtualBoard) -> str:
+    if not virtual.mcu_least_v:
+        return "own supply"
+    state = "running" if virtual.mcu_powered else "in reset"
+    return f"shared supply, needs {virtual.mcu_least_v:g} V, {state}"
+
+
+def _volts(text: str) -> float:
+    return _number(text, units.VOLT, 0, MOST_V)
 
 
 def _require(virtual: VirtualBoard, sensor: str) -> None:

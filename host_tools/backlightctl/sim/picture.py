@@ -1,13 +1,15 @@
-"""A probe's recording as an SVG picture, around the first restart if there was one."""
+"""A probe's recording as an SVG picture, around the first restart or dip of the supply."""
 
+import math
 from collections import defaultdict
 from xml.sax.saxutils import escape
 
-from .clock import MS
+from .clock import MS, S
 from .trace import REALS, Probe
 
 MOST_CHANGES = 500_000
 BEFORE_NS, AFTER_NS = 180 * MS, 220 * MS
+AFTER_SUPPLY_NS, LONGEST_NS = 1 * S, 30 * S
 LEFT, WIDTH, ROW = 110, 760, 34
 
 
@@ -25,13 +27,21 @@ class Picture:
         if self._count <= MOST_CHANGES:
             self._changes[name].append((when, value))
 
-    def svg(self, now: float) -> str:
-        enable = self._changes[self._enable]
+    def _window(self, now: float) -> tuple[float, float]:
+        enable, supply = self._changes[self._enable], self._changes["supply"]
         falls = [when for when, value in enable[1:-1] if not value]
         rises = [when for when, value in enable if value]
         centre = falls[0] if falls else rises[0] + BEFORE_NS * 0.9 if rises else 0
+        end = centre + AFTER_NS
+        if len(supply) > 1 and (not falls or supply[1][0] <= centre):
+            centre = supply[1][0]
+            back = next((when for when, volts in supply[2:] if volts == supply[0][1]), now)
+            end = min(back + AFTER_SUPPLY_NS, centre + LONGEST_NS)
         start = max(0, centre - BEFORE_NS)
-        end = max(min(now, centre + AFTER_NS), start + MS)
+        return start, max(min(now, end), start + MS)
+
+    def svg(self, now: float) -> str:
+        start, end = self._window(now)
         rows = [name for name in self._order if len(self._changes[name]) > 1]
         height = ROW * len(rows) + 70
         parts = [
@@ -40,7 +50,9 @@ class Picture:
             '<rect width="100%" height="100%" fill="#fff"/>',
             f'<text x="10" y="20" font-weight="bold">{escape(self._title)}</text>',
         ]
-        for tick in range(0, int((end - start) / MS) + 1, 50):
+        for tick in range(
+            0, int((end - start) / MS) + 1, 50 * math.ceil((end - start) / (500 * MS))
+        ):
             x = LEFT + WIDTH * tick * MS / (end - start)
             parts.append(f'<path d="M{x:.0f} 32V{height - 28}" stroke="#e4e4e4"/>')
             parts.append(

@@ -12,7 +12,7 @@ from .clock import MS
 from .waves import LOW, Wave
 
 Sink = Callable[[float, str, float], None]  # time in ns, signal, value
-REALS = ("vout", "strings_lit", *ANALOG_PINS)
+REALS = ("supply", "vout", "strings_lit", *ANALOG_PINS)
 
 
 class Probe:
@@ -24,7 +24,7 @@ class Probe:
     def __init__(self, circuit: Circuit) -> None:
         self._model, self._clock = circuit.model, circuit.clock
         self._pins = list(circuit.board.gpios())
-        self.signals = [*self._pins, "vout", "strings_lit"]
+        self.signals = [*self._pins, "supply", "vout", "strings_lit"]
         self.sinks: list[Sink] = []
         self._values: dict[str, float] = {}
         self._waves: dict[str, tuple[Wave, float]] = {}
@@ -50,6 +50,7 @@ class Probe:
             elif name not in self._waves or wave != self._waves[name][0]:
                 self._waves[name] = wave, now
                 self._emit(now, name, wave != LOW)
+        self._emit(now, "supply", model.supply_v)
         self._emit(now, "vout", round(model.rail.volts, 1))
         self._emit(now, "strings_lit", len(model.lit))
 

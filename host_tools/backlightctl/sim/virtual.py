@@ -5,7 +5,7 @@ never run together: the same inputs always give the same run.
 """
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, Self
 
 from .. import wire
@@ -19,6 +19,7 @@ from .mcu import POWER, SOFT
 from .models import TYPICAL
 from .rp2 import Rp2
 from .runtime import Runtime
+from .supply import MOST_V, Supply, require
 
 MCU_FAULTS = {"hang": "the firmware hangs", "crash": "the firmware raises an exception"}
 
@@ -28,7 +29,11 @@ class Halt(BaseException):
 
 
 class VirtualBoard:
-    """Starts powered and freshly flashed. Time passes only in `run` and `request`."""
+    """Starts powered and freshly flashed. Time passes only in `run` and `request`.
+
+    The MCU is held in reset while the supply is under `mcu_least_v`; with 0 it has its own.
+    `actual` and the switches are the chip `Model`'s.
+    """
 
     def __init__(
         self,
@@ -37,12 +42,26 @@ class VirtualBoard:
         fail1_latches: bool = False,
         ticks_from: int = 0,
         form: str = bundle.SOURCE,
+        *,
+        mcu_least_v: float = 0,
+        actual: Mapping[str, float] | None = None,
+        uvlo_flags_high: bool = False,
+        cathode_trips_scp: bool = False,
     ) -> None:
         board.runnable_plan()
         self.board = board
         self.clock = Clock()
-        self.circuit = Circuit(board, self.clock, corner, fail1_latches)
+        self.circuit = Circuit(
+            board,
+            self.clock,
+            corner,
+            fail1_latches,
+            actual=actual,
+            uvlo_flags_high=uvlo_flags_high,
+            cathode_trips_scp=cathode_trips_scp,
+        )
         self.model = self.circuit.model
+        self._supply = Supply(self.clock, self.model.supply_v, self._on_supply)
         self.mcu = (Rp2 if board.mcu.platform == "rp2" else Esp32)(self.circuit)
         self.mcu.request_reset = self.reset
         self.mcu.touch = self._touch
@@ -63,6 +82,8 @@ class VirtualBoard:
         self._go, self._done = threading.Semaphore(0), threading.Semaphore(0)
         self._thread = threading.Thread(target=self._power, daemon=True)
         self.runtime = Runtime(self.mcu, self.files, self._wait)
+        self.mcu_powered = True
+        self.share_supply(mcu_least_v)
         self._thread.start()
 
     def __enter__(self) -> Self:
@@ -86,6 +107,8 @@ class VirtualBoard:
 
     def send(self, data: bytes) -> None:
         """Bytes from the host. As on a real port, Ctrl-C also empties the input buffer."""
+        if not self.mcu_powered:
+            return
         if self.runtime.interrupt_key == 3 and b"\x03" in data and not self.at_repl:
             self.mcu.received.clear()
             self.raise_next = KeyboardInterrupt()
@@ -134,7 +157,7 @@ class VirtualBoard:
         elif fault == "crash":
             self.raise_next = RuntimeError("injected crash")
         elif fault in SENSOR_FAULTS:
-            self.circuit.sensor_faults.add(fault)
+            self.circuit.break_sensor(fault)
         else:
             self.model.inject(fault, string)
 
@@ -147,6 +170,28 @@ class VirtualBoard:
     def _require_known(self, fault: str) -> None:
         if fault not in self.faults():
             raise ValueError(f"this board's faults are {', '.join(self.faults())}")
+
+    def supply(self, volts: float) -> None:
+        """Hold the supply at a voltage, from now."""
+        self._supply.hold(volts)
+
+    def crank(
+        self, dip_v: float = 6, dip_ms: float = 15, plateau_v: float = 7, plateau_s: float = 2
+    ) -> float:
+        """Start the engine now. Returns the ms until the usual supply is back."""
+        return self._supply.crank(dip_v, dip_ms, plateau_v, plateau_s)
+
+    def share_supply(self, least_v: float) -> None:
+        """Put the MCU on the chip's supply, of which it needs `least_v`; with 0, on its own."""
+        require("mcu_least_v", least_v, MOST_V, "V")
+        self.mcu_least_v = least_v
+        self._on_supply(self.model.supply_v)
+
+    def _on_supply(self, volts: float) -> None:
+        if self.mcu_powered != (volts >= self.mcu_least_v):
+            self.mcu_powered = not self.mcu_powered
+            self.reset()
+        self.model.set_supply(volts)
 
     def reset(self, cause: str = POWER) -> None:
         """Reset the MCU now: by "power", "watchdog", "software" or "soft"."""
@@ -203,6 +248,8 @@ class VirtualBoard:
     def _boot(self) -> None:
         self.runtime = runtime = Runtime(self.mcu, self.files, self._wait, self._ticks_from)
         runtime.interrupt_key = -1
+        while not self.mcu_powered:  # the reset that comes with power ends this
+            self._wait(1000 * MS, lambda: False)
         self._wait((5 if self.mcu.cause == SOFT else self.mcu.BOOT_MS) * MS, lambda: False)
         self.mcu.received.clear()
         self.boots += 1
