@@ -30,7 +30,7 @@ def start():
         virtual.run(virtual.mcu.BOOT_MS + 150)
         if level is not None:
             virtual.request("set", str(level))
-            virtual.run(500)
+            virtual.run(500 if level >= 1 and name != "BD8113" else 1500)  # a dim start is slow
         return virtual
 
     yield start

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import math
 import time
 import tomllib
 from itertools import pairwise
@@ -19,6 +20,15 @@ MCUS = ("rp2040", "rp2350", "esp32", "esp32s3", "esp32c3")
 SHORTEST_NS = {"BD81A76": 1000, "BD81A44": 1000, "BD82A26": 500, "BD8113": 25_000, "BD6581": 50_000}
 # On a classic ESP32, GPIO 25 is a DAC; on the others that pin has filtered PWM.
 ANALOG = {"BD8113": {"vdac": 25}, "BD6581": {"iseth": 25}}
+
+
+VOUT = {"pin": 28, "r_top": "150k", "r_bottom": "10k"}
+
+
+def sensing(sensed=True, mcu="rp2040"):
+    """The changes that give a board a VOUT divider, on an ADC pin that its MCU has."""
+    pin = 28 if mcu.startswith("rp") else 34
+    return {"mcu": mcu} | ({"vout": VOUT | {"pin": pin}} if sensed else {})
 
 
 def tables(name, **changes):
@@ -87,6 +97,22 @@ def largest_step(history):
 
 def glow(virtual):
     return History(virtual, lambda: bool(virtual.model.lit))
+
+
+def wait_until(virtual, done, limit_ms, step_ms=5):
+    """The ms of virtual time that it took, or infinity."""
+    began = virtual.clock.now
+    while not done():
+        if virtual.clock.now - began > limit_ms * MS:
+            return math.inf
+        virtual.run(step_ms)
+    return (virtual.clock.now - began) / MS
+
+
+def shows(virtual, duty):
+    """Whether every string is lit, at this duty."""
+    model = virtual.model
+    return model.lit == model.wired and model.enabled and model.duty == duty
 
 
 def ask(virtual, line):

@@ -1,6 +1,7 @@
 """The core: ties the parts together. It is told the time, and says when it next needs to run."""
 
 from .brightness.arbiter import Arbiter
+from .chips.base import DARK, UNKNOWN
 from .config.configuration import Configuration
 from .driver.supervisor import Supervisor
 
@@ -9,6 +10,7 @@ if False:
 
     from .inputs import Sensor
     from .inputs.ambient import Ambient
+    from .inputs.vout import Vout
     from .memory.faultlog import FaultLog
     from .ports.base import Port
 
@@ -35,6 +37,7 @@ class Controller:
         self.busy = False  # fading or starting
         self.inputs: list[Sensor] = []
         self._ambient: Ambient | None = None
+        self._vout: Vout | None = None
         if "illumination" in board:  # first, as it takes a while to read
             from .inputs.illumination import Illumination
 
@@ -47,14 +50,17 @@ class Controller:
             from .inputs.temperature import Temperature
 
             self.inputs.append(Temperature(board["temperature"], port, self.arbiter))
+        if not plan.chip.empties:  # else no charge has outlasted the reset
+            self._sense_vout()
 
     def guard(self, log: "FaultLog") -> None:
         from .driver.recovery import Recovery
 
         self.log = log
+        self._sense_vout()
         for sensor in self.inputs:
             sensor.log_to(log)
-        self.recovery = Recovery(self.supervisor, self.log)
+        self.recovery = Recovery(self.supervisor, log, self._vout)
         self.dimmer.fader()  # now, so that the first fade does not wait for it
 
     def ambient(self) -> "Ambient":
@@ -77,6 +83,14 @@ class Controller:
     def level(self) -> int:
         return 0 if self.recovery.locked_out else self.dimmer.level
 
+    def glow(self) -> int:
+        """LIT, DARK or UNKNOWN. Flags that are high prove nothing: a dead chip's are, too."""
+        if not self.dimmer.lit:
+            return DARK
+        if self.recovery.mode and self.recovery.flags.stirring:
+            return self.recovery.glow
+        return self._vout.glow() if self._vout else UNKNOWN
+
     def fault(self) -> str:
         name = self.recovery.fault()
         for sensor in self.inputs:
@@ -96,15 +110,17 @@ class Controller:
     def clear(self) -> None:
         self.log.clear()
         self.recovery.clear()
-        if not self.recovery.hot:
+        if not self.recovery.flags.hot:
             self.arbiter.forget_heat()
 
     def step(self, elapsed_ms: int) -> int:
         """Do what is due, and return the ms that may pass before the next call."""
         recovery = self.recovery
         self.log.step(elapsed_ms)
-        recovery.step(elapsed_ms, self.arbiter.goal > 0 or self.dimmer.level > 0)
-        return self.drive(elapsed_ms, recovery.hot, not recovery.locked_out)
+        recovery.step(
+            elapsed_ms, self.arbiter.goal > 0 or self.dimmer.level > 0, self.arbiter.wishes
+        )
+        return self.drive(elapsed_ms, recovery.flags.hot, not recovery.locked_out)
 
     def drive(self, elapsed_ms: int, hot: bool = False, allowed: bool = True) -> int:
         """The way from the inputs to the pins. Returns as `step` does."""
@@ -121,5 +137,15 @@ class Controller:
         if dimmer.level and not dimmer.lit and not dimmer.goal:
             dimmer.go(0, 0)  # a stop overtook a fade to off
         fade_ms = dimmer.step()
-        self.busy = fade_ms > 0 or (wanted and not supervisor.running)
+        self.busy = fade_ms > 0 or (wanted and not supervisor.running and not supervisor.starved)
         return min(wait_ms, fade_ms or IDLE_MS, IDLE_MS if ready else 2)
+
+    def _sense_vout(self) -> None:
+        supervisor = self.supervisor
+        table = supervisor.plan.config.get("vout")
+        if table and not self._vout:
+            from .inputs.vout import Vout
+
+            self._vout = Vout(table, self._port, supervisor.plan.chip, supervisor.settled)
+            self.inputs.append(self._vout)
+            supervisor.listen(self._vout)

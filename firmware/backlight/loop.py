@@ -110,15 +110,16 @@ class Loop:
     def _first_light(self, began: int) -> int:
         """Light the panel before loading the rest, and return the time of the last step."""
         controller, then = self._controller, began
-        wait_ms = controller.drive(0)
-        while controller.arbiter.goal and not controller.dimmer.lit:
-            if time.ticks_diff(then, began) > FIRST_LIGHT_MS:
+        supervisor, wait_ms = controller.supervisor, controller.drive(0)
+        while controller.arbiter.goal and not (supervisor.awake and controller.dimmer.lit):
+            late = time.ticks_diff(then, began) + wait_ms > FIRST_LIGHT_MS
+            if not supervisor.active and (late or supervisor.starved):
                 break
             time.sleep_ms(wait_ms)
             now = time.ticks_ms()
             wait_ms, then = controller.drive(time.ticks_diff(now, then)), now
-        if controller.dimmer.lit:  # a wait that has just begun needs one more step to count
-            now = time.ticks_ms()
+        now = time.ticks_ms()  # a wait that has just begun needs one more step to count
+        if supervisor.awake:
             controller.drive(time.ticks_diff(now, then))
-            then = now
+            return now
         return then

@@ -33,6 +33,7 @@ class Status(TypedDict):
     inputs: dict[str, Any]
     uptime_ms: int
     mem_free: int
+    lit: bool | None
 
 
 class Fault(TypedDict):
@@ -43,6 +44,7 @@ class Fault(TypedDict):
     causes: list[str]
     action: str
     count: int
+    lit: bool | None
 
 
 def _level(level: float) -> str:

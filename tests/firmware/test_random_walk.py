@@ -1,4 +1,7 @@
-"""Random commands, faults and resets. `make soak` runs 100,000 steps per chip and port."""
+"""Random commands, faults, supplies and resets, at random corners, with and without [vout].
+
+`make soak` runs 100,000 steps per walk, chip and port.
+"""
 
 import contextlib
 import os
@@ -6,19 +9,26 @@ import random
 
 import pytest
 
+import support
 from backlightctl import RefusedError
+from backlightctl.sim.clock import MS
 from backlightctl.sim.waves import Wave
-from support import ANALOG, CHIPS, PORTS, ask, luminance
+from support import ANALOG, CHIPS, PORTS, ask, luminance, sensing, status, wait_until
 
 STEPS = int(os.environ.get("SOAK_STEPS", "1000"))
 EPISODE = 250
 VARIANTS = {
     "BD81A76": [{}, {"power": {"topology": "boost"}, "leds": {"series": 8}}],
-    "BD81A44": [{}, {"power": {"topology": "buck-boost"}}, {"power": {"topology": "buck"}}],
+    "BD81A44": [
+        {},
+        {"power": {"topology": "buck-boost"}},
+        {"power": {"topology": "buck"}, "leds": {"series": 3}},
+    ],
     "BD82A26": [{"dimming": {"dimsel": word}} for word in ("pwm", "12.5%", "25%", "50%")],
     "BD8113": [{}, {"pins": ANALOG["BD8113"]}],
     "BD6581": [{}, {"pins": ANALOG["BD6581"], "dimming": {"input": "pwmpow"}}],
 }
+WIRE_FAULTS = ("vout_open", "vout_short", "vout_high", "vout_stuck")
 SETTINGS = {
     "strings": "1 2 3 4 5 6",
     "short_detection": "on off",
@@ -38,16 +48,31 @@ def command(rng):
     fade = rng.choice(["0", "0", "3", "40", "700"])
     key = rng.choice(list(SETTINGS))
     setting = f"config {key} {rng.choice([*SETTINGS[key].split(), 'default'])}"
-    switch = rng.choice([f"on {fade}", f"off {fade}", "clear", "status", "watch on"])
+    switch = rng.choice([f"on {fade}", f"off {fade}", "faults", "status", "watch on"])
     return rng.choice([f"set {level} {fade}"] * 2 + [setting, switch])
+
+
+def disturb_supply(virtual, rng):
+    """Returns the ms until it is good again."""
+    dip_ms = rng.choice([rng.uniform(15, 40), rng.uniform(1, 150), rng.uniform(150, 2000)])
+    plateau_s = rng.choice([0.5, 0.5, rng.uniform(0.5, 3), rng.uniform(0.5, 20)])
+    dip_v = rng.choice([rng.uniform(5, 8), 3, 3, 0, 0])
+    if rng.random() < 0.4:
+        return virtual.crank(dip_v, dip_ms, 12, 0)
+    return virtual.crank(dip_v, dip_ms, rng.uniform(6, 9.5), plateau_s)
 
 
 def step(virtual, rng):
     model, choice = virtual.model, rng.random()
-    if choice < 0.70:
+    if choice < 0.65:
         virtual.send(b"\x04" if virtual.at_repl else command(rng).encode() + b"\n")
+    elif choice < 0.66:
+        virtual.send(b"clear\n")
+    elif choice < 0.70:
+        disturb_supply(virtual, rng)
     elif choice < 0.80:
-        virtual.inject(rng.choice(list(model.FAULTS)), rng.choice(sorted(model.wired)))
+        faults = [fault for fault in virtual.faults() if fault not in ("crash", "hang")]
+        virtual.inject(rng.choice(faults), rng.choice(sorted(model.wired)))
     elif choice < 0.92:
         virtual.heal()
         virtual.circuit.force_flag("fail2", None)
@@ -64,41 +89,82 @@ def step(virtual, rng):
     virtual.receive()
 
 
-def heal_and_clear(virtual):
+def mend(virtual):
     virtual.heal()
+    virtual.supply(12)
     virtual.circuit.force_flag("fail2", None)
     virtual.run(3000)
     if virtual.at_repl:
         virtual.send(b"\x04")
-    ask(virtual, "clear")  # leaves a crash loop, too
+    if status(virtual) == "lockout":  # by on_exhausted or a crash loop, where only `clear` helps
+        ask(virtual, "clear")
     for key in list(SETTINGS) * 2:
         with contextlib.suppress(RefusedError):
             ask(virtual, f"config {key} default")
-    virtual.run(3000)
-    ask(virtual, "clear")
 
 
-@pytest.mark.parametrize("mcu", PORTS)
-@pytest.mark.parametrize("chip", CHIPS)
-def test_no_rule_is_broken_and_the_panel_ends_lit(start, chip, mcu):
-    for episode in range(STEPS // EPISODE):
+def episodes(start, chip, mcu, steps):
+    for episode in range(max(4, STEPS // steps)):
         rng = random.Random(f"{chip} {mcu} {episode}")
         options = {
             "corner": rng.randrange(3),
             "fail1_latches": rng.random() < 0.5,
+            "cathode_trips_scp": rng.random() < 0.5,
+            "mcu_least_v": rng.choice([0, 4.5]),
         }
-        variant = VARIANTS[chip][episode % len(VARIANTS[chip])]
-        with start(chip, options=options, mcu=mcu, **variant) as virtual:
-            for _ in range(EPISODE):
-                step(virtual, rng)
-                assert virtual.model.violations == [], episode
-            heal_and_clear(virtual)
-            level = rng.randint(20, 100)
-            ask(virtual, f"set {level}")
-            virtual.run(2500)
-            reply = ask(virtual, "status")
-            assert (reply["state"], reply["level"]) == ("on", level), episode
-            assert virtual.model.lit == virtual.model.wired, episode
-            assert virtual.model.light == pytest.approx(luminance(level), abs=0.011), episode
+        if rng.random() < 0.5:
+            parts = support.board(chip).values.keys() & {"c_pc", "c_ss", "c_out"}
+            options["actual"] = {part: rng.uniform(0.8, 1.2) for part in sorted(parts)}
+        variant = VARIANTS[chip][episode // 2 % len(VARIANTS[chip])]
+        with start(chip, options=options, **sensing(episode % 2, mcu), **variant) as virtual:
+            yield episode, rng, virtual
             crash = virtual.files.files.get("/backlightctl/crash.txt")
             assert not crash or b"injected crash" in crash, episode
+
+
+@pytest.mark.parametrize("mcu", PORTS)
+@pytest.mark.parametrize("chip", CHIPS)
+def test_no_rule_is_broken_and_mended_hardware_lights_again(start, chip, mcu):
+    for episode, rng, virtual in episodes(start, chip, mcu, EPISODE):
+        model = virtual.model
+        for _ in range(EPISODE):
+            step(virtual, rng)
+            assert model.violations == [], episode
+        mend(virtual)
+        ask(virtual, "set 19")
+        virtual.run(10_000)
+        level = rng.randint(20, 100)
+        ask(virtual, f"set {level}")  # more light: a try, where the flags cannot tell
+        virtual.run(2500)
+        reply = ask(virtual, "status")
+        if not (reply["state"] == "degraded" and reply["lit"]):  # which keeps its latched string
+            assert (reply["state"], reply["level"]) == ("on", level), episode
+            assert model.lit == model.wired, episode
+        assert model.light == pytest.approx(luminance(level), abs=0.011), episode
+
+
+@pytest.mark.parametrize("mcu", PORTS)
+@pytest.mark.parametrize("chip", CHIPS)
+def test_a_sound_panel_is_back_within_two_seconds_of_its_supply(start, chip, mcu):
+    for episode, rng, virtual in episodes(start, chip, mcu, 2 * EPISODE):
+        model = virtual.model
+        ask(virtual, f"config on_exhausted {rng.choice(['degraded', 'off'])}")
+        ask(virtual, f"config tries {rng.choice([0, 1, 3])}")
+        if episode % 2 and rng.random() < 0.3:
+            virtual.inject(rng.choice(WIRE_FAULTS))
+        for _ in range(3):
+            ask(virtual, f"set {rng.choice([0.01, 0.3, 1, 5, 40, 70, 100])}")
+            virtual.run(6000)  # saved, as the MCU may lose its supply too
+            duty = model.duty
+            for _ in range(4):
+                for _ in range(rng.choice([0, 0, 1, 3])):  # the next comes in the midst of things
+                    virtual.run(disturb_supply(virtual, rng) + rng.uniform(0, 400))
+                virtual.run(disturb_supply(virtual, rng))
+                virtual.run(2000)
+                where = episode, virtual.clock.now / MS
+                assert (model.lit, model.duty) == (model.wired, duty), where
+                assert (
+                    wait_until(virtual, lambda v=virtual: not status(v, "restarts"), 2000, 200)
+                    < 2000
+                ), where
+                assert (status(virtual), model.violations) == ("on", []), where

@@ -25,6 +25,7 @@ class Arbiter:
         self.target = self.goal = 0
         self.limit = "request"
         self.changes = 0  # of what is to be remembered; it wraps
+        self.wishes = 0  # for more light, by a person or a program; it wraps
         self._fade_ms = -1
         self._auto_level = 0  # 0 while there is none
         self._auto_least = FLOOR
@@ -42,22 +43,34 @@ class Arbiter:
 
     def restore(self, on: bool, request: int, auto: bool, offset: int) -> None:
         self.request, self.auto, self.offset = request, auto, offset
-        self.switch(on, 0)
+        self._switch(on, 0)
 
     def set(self, level: int, fade_ms: int) -> None:
         """In auto the level becomes an offset from the automatic one."""
+        if level > self.target:
+            self._wish()
         if level:
             self.request = level
             if self.auto and self._auto_level:
                 self.offset = level - self._auto_level
-        self.switch(level > 0, fade_ms)
+        self._switch(level > 0, fade_ms)
 
     def nudge(self, change: int, fade_ms: int) -> None:
         """A relative step, which turns the light neither off nor on."""
+        if change > 0:
+            self._wish()
         if self.on:
             self.set(max(FLOOR, min(self.target + change, FULL)), fade_ms)
 
     def switch(self, on: bool, fade_ms: int) -> None:
+        if on:
+            self._wish()
+        self._switch(on, fade_ms)
+
+    def _wish(self) -> None:
+        self.wishes = self.wishes + 1 & 0xFFFFFF
+
+    def _switch(self, on: bool, fade_ms: int) -> None:
         self.on = on
         self.changes = self.changes + 1 & 0xFFFFFF
         self._decide()

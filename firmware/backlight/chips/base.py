@@ -11,9 +11,14 @@ SYNC = "sync"
 ANALOG = "analog"
 ENABLE = "enable"
 STEADY = "steady"  # raise the dimming input that is not pulsed
-DIAGNOSE = "diagnose"  # note the flags, before any light
+DIAGNOSE = "diagnose"  # go on only if the flags show a chip that has a supply
 PWM = "pwm"
-RELEASE = "release"  # stop holding the least starting duty
+
+# Causes that the chips share.
+OPEN = "an open LED string"
+SHORT = "shorted LEDs"
+BYPASS = "a grounded cathode, whose string is lit with no current control"
+GROUND = "an LED anode or cathode shorted to ground"
 
 FAIL1 = 1
 FAIL2 = 2
@@ -23,7 +28,11 @@ RIDE = "ride"
 DERATE = "derate"
 RESTART = "restart"
 
+UNKNOWN, LIT, DARK = range(3)  # what is known of the panel
+SUPPLY = "supply"  # the fault of a chip that cannot run
+
 CAPACITOR_TOLERANCE = 1.2
+LEAST_LOW_S = 0.002  # of EN: the BD81A's Timing Chart. The other sheets give none
 NO_CIRCUIT_S = 0.1  # EN-low time where nothing discharges VOUT and the board names no time
 
 
@@ -40,15 +49,32 @@ def gpio(wiring: "Any") -> "tuple[int, bool] | None":
 
 
 class Meaning:
-    """What one FAIL pin says when low. It is believed after `confirm_ms` without a break."""
+    """What one FAIL pin says when low. It is believed after `confirm_ms` without a break.
+
+    `lit` are the causes that leave light, and `dark` those that do not. `glow` is what the flag
+    alone tells of that.
+    """
 
     def __init__(
-        self, name: str, response: str, confirm_ms: int, causes: "tuple[str, ...]"
+        self,
+        name: str,
+        response: str,
+        confirm_ms: int,
+        lit: "tuple[str, ...]",
+        dark: "tuple[str, ...]" = (),
+        glow: int = UNKNOWN,
     ) -> None:
         self.name = name
         self.response = response
         self.confirm_ms = confirm_ms
-        self.causes = causes
+        self.lit = lit
+        self.dark = dark
+        self.glow = glow
+
+    def causes(self, glow: int) -> "tuple[str, ...]":
+        if glow == DARK and self.dark:
+            return self.dark
+        return self.lit if glow == LIT else self.lit + self.dark
 
 
 class Chip:
@@ -68,7 +94,10 @@ class Chip:
     OSCILLATOR_HZ = (0, 0)
     SYNC_RATIO = (1.0, 1.0)  # of the oscillator
     SPREAD_BY_SYNC = False
-    BOTH_LOW: "tuple[str, ...]" = ()  # causes beyond one of each flag's
+    NO_START = FAIL1 | FAIL2  # low from enable where it cannot run,
+    NO_START_CAUSES: "tuple[str, ...]" = ()  # for want of supply or for these
+    FAIL1_MAY_HOLD = False  # until EN cycles
+    HICCUPS = 0  # the flag that pulses while the chip retries by itself
 
     pwm_pin = "pwm"
     steady_pin = ""
@@ -78,8 +107,13 @@ class Chip:
     sync_window = (0, 0)
     sync_hz = 0
     unstable_duty = 0.0
-    start_duty = 0.0  # held from PWM to RELEASE
+    starves_from = 2.0  # the duty from which a low supply can end in SCP, with no other sign
+    on_time_gain = 1  # of the LEDs, over the input's
+    start_duties: "tuple[float, ...]" = (0,)  # the least in a start: the next after a lost one,
+    hold_ms = 0  # and for how long
     discharge_ms = 0
+    least_low_ms = 0  # however soon VOUT is seen to be down
+    empties = False  # by a circuit of its own
     discharges = False  # whether something empties VOUT within `discharge_ms`
     latch_ms = 0  # LED on-time in which a short is sure to be flagged
     start: "tuple[str | int, ...]" = ()
@@ -95,6 +129,10 @@ class Chip:
             self.topology = self.choice("topology", self.TOPOLOGIES)
         config.setdefault("strings", self.STRINGS[0])
         self.choice("strings", self.STRINGS)
+        # What is left when a string has latched. Bundled pins may all be one string.
+        self.glow_after_open = UNKNOWN if config.get("bundled") else LIT
+        if config["strings"] == 1:
+            self.glow_after_open = DARK
         self.derive()
         self.require_gpio(self.ENABLE_PIN)
         self.require_gpio(self.pwm_pin)
@@ -109,10 +147,6 @@ class Chip:
     def derive(self) -> None:
         """Work out the attributes that depend on the configuration."""
         raise NotImplementedError
-
-    def cannot_light(self, at_diagnosis: int) -> bool:
-        """Whether flags that came with a start, and with every restart, prove the chip dead."""
-        return False
 
     def need(self, key: str) -> "Any":
         if key not in self.config:
@@ -161,12 +195,14 @@ class Chip:
             self.require_within("sync", self.sync_window)
             self.sync_hz = mode
 
-    def derive_discharge(self, circuit_s: float = 0, least_s: float = 0) -> None:
+    def derive_discharge(self, circuit_s: float = 0) -> None:
         """`circuit_s` is the worst case of the chip's own circuit, where it has one."""
         switched = bool(gpio(self.pins.get("discharge")))
         board_s = self.need("discharge_time") if switched else self.config.get("discharge_time", 0)
-        self.discharges = switched or circuit_s > 0
-        self.discharge_ms = ms(max(max(circuit_s, board_s) or NO_CIRCUIT_S, least_s))
+        self.empties = circuit_s > 0
+        self.discharges = switched or self.empties
+        self.least_low_ms = ms(max(board_s, LEAST_LOW_S))
+        self.discharge_ms = ms(max(max(circuit_s, board_s) or NO_CIRCUIT_S, LEAST_LOW_S))
 
     def derive_analog(self, pin: str, floor: float) -> "tuple[str | int, ...]":
         """Use analog dimming if `pin` is on a GPIO, and return its part of the start sequence."""

@@ -19,6 +19,10 @@ class BD8113(Chip):
     OVP_PIN_V = (1.9, 2.0, 2.1)
     SOFT_START_F = (1e-9, 100e-9)
     LATCH_COUNT = 32770  # LED Short Detection
+    NO_START = base.FAIL1
+    NO_START_CAUSES = ("thermal shutdown",)
+    COMP_SOURCE_A = 15e-6  # at the least
+    COMP_V = 2.1  # the note gives none: this is what the BD81A44's restart check comes to
     CORRECTION = (
         (50e3, 0.94),
         (60e3, 0.985),
@@ -42,14 +46,11 @@ class BD8113(Chip):
             "shutdown",
             base.RESTART,
             500,
-            (
-                "supply under-voltage",
-                "thermal shutdown",
-                "output over-voltage",
-                "an LED anode or cathode shorted to ground",
-            ),
+            ("output over-voltage",),
+            ("supply under-voltage", "thermal shutdown", base.GROUND),
+            base.DARK,
         ),
-        Meaning("led_fault", base.RESTART, 60, ("an open LED string", "shorted LEDs")),
+        Meaning("led_fault", base.RESTART, 60, (base.OPEN, base.SHORT, base.BYPASS), (), base.LIT),
     )
 
     @classmethod
@@ -75,7 +76,14 @@ class BD8113(Chip):
         self.derive_discharge()
         c_ss = config.get("c_ss", self.SOFT_START_F[1]) * base.CAPACITOR_TOLERANCE
         # Protection Sequence *1. The note gives no time for VREG to rise; 5 ms fills the usual
-        # 2.2 uF at 2 mA.
+        # 2.2 uF at 2 mA, and FAIL1 is low until then.
         self.start = (base.STRAPS,) + self.derive_analog("vdac", 0.1)
-        self.start += (1, base.ENABLE, 5, base.SYNC, base.PWM)
+        self.start += (1, base.ENABLE, 5, base.DIAGNOSE, base.SYNC, base.PWM)
         self.start += (ms(self.soft_start_s(c_ss)),)
+        # With no pre-boost, COMP must charge within the SCP delay, 70 ms in 109 at the least, and
+        # only PWM high counts. The sure duty would be a flash, so it comes last.
+        window_s = 0.64 * self.LATCH_COUNT / fosc
+        charge = self.COMP_V * config.get("c_pc", 0.1e-6) * base.CAPACITOR_TOLERANCE
+        duty = min(1.0, charge / self.COMP_SOURCE_A / (0.9 * window_s))
+        self.start_duties = (0, duty / 2, duty)
+        self.hold_ms = ms(window_s)

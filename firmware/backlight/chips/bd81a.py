@@ -17,6 +17,9 @@ class Bd81a(Chip):
     SOFT_START_F = (47e-9, 470e-9)
     DISCHARGE_A = 0.076
     LATCH_COUNT = 32770  # Protection Feature (5) and (7)
+    LEAST_SUPPLY_V = 3.45  # at which UVLO can let go
+    LONGEST_START_S = 1.0
+    FAIL1_MAY_HOLD = True
     CORRECTION: "tuple[tuple[float, float], ...]" = ((0, 1.0),)
 
     pwm_window = (100, 20_000)
@@ -24,10 +27,7 @@ class Bd81a(Chip):
     meanings = (
         Meaning("overload", base.RIDE, 0, ("output over-voltage", "coil over-current")),
         Meaning(
-            "led_fault",
-            base.RESTART,
-            60,
-            ("an open LED string", "shorted LEDs", "an LED anode or cathode shorted to ground"),
+            "led_fault", base.RESTART, 60, (base.OPEN, base.SHORT, base.BYPASS), (base.GROUND,)
         ),
     )
 
@@ -64,24 +64,41 @@ class Bd81a(Chip):
         self.strap("leden1", bool(code & 1), "strings", True)
         self.strap("leden2", bool(code & 2), "strings", True)
         self.latch_ms = ms(1.3 * self.LATCH_COUNT / fosc)
-        self.start = (base.STRAPS, base.SYNC, 1, base.ENABLE, base.PWM)
+        c_ss = config.get("c_ss", self.SOFT_START_F[1]) * base.CAPACITOR_TOLERANCE
+        self.start = (base.STRAPS, base.SYNC, 1, base.ENABLE, base.PWM, 1, base.DIAGNOSE)
+        self.start += (ms(self.soft_start_s(c_ss)),)
+        self._derive_start_duty(fosc)
+        if self.topology == "buck":  # with its supply under its output
+            self.starves_from = 0
         circuit_s = 0.0
-        if self.topology == "boost":
-            t1, t2 = self.restart_check_s(
-                need("series"), need("vin_min"), fosc, config["r_rt"], need("c_pc"), need("c_ss")
-            )
-            # The first pulse can be one cycle late, and the oscillator 5 % off.
-            self.start_duty = min(1.0, 1.05 * t1 / (t2 - 1 / self.pwm_window[0]) / 100)
-            self.start += (ms(t2), base.RELEASE)
-        else:
+        if self.topology != "boost":
             # The text gives one point of the IDISC graph: 76 mA for 20 V. Less VOUT draws less
             # current, so a lower output is not counted as quicker.
             vout = max(20, self.highest_vout(self.OVP_PIN_V[2], 40))
             c_out = need("c_out") * base.CAPACITOR_TOLERANCE
             circuit_s = self.discharge_s(vout, c_out, config.get("i_discharge", self.DISCHARGE_A))
-            c_ss = config.get("c_ss", self.SOFT_START_F[1]) * base.CAPACITOR_TOLERANCE
-            self.start += (ms(self.soft_start_s(c_ss)),)
-        self.derive_discharge(circuit_s, 0.002)  # Timing Chart (Start-up and EN Restart)
+        self.derive_discharge(circuit_s)
+
+    def _derive_start_duty(self, fosc: float) -> None:
+        """COMP charges only while PWM is high (Confirmation of Start-up Time).
+
+        In boost that must beat the SCP timer (EN Restart Check). The other topologies pre-boost,
+        and are merely slow. Both are worked out for a cranking supply and the parts' tolerances.
+        """
+        config, need, boost = self.config, self.need, self.topology == "boost"
+        series = need("series") if boost else config.get("series", 12)
+        c_pc = (need("c_pc") if boost else config.get("c_pc", 10e-9)) * base.CAPACITOR_TOLERANCE
+        t1, _ = self.restart_check_s(
+            series, self.LEAST_SUPPLY_V, 0.9 * fosc, config["r_rt"], c_pc, 0
+        )
+        window_s = self.LONGEST_START_S
+        if boost:  # t2, with the SCP timer at 70 ms in 109
+            window_s = need("c_ss") * 0.8 * 6.1e5 + 0.64 * self.LATCH_COUNT / fosc
+        # The first pulse can be one cycle late.
+        duty = min(1.0, t1 / (window_s - 1 / self.pwm_window[0]) / 100)
+        # t1 counts on 46 uA into COMP, of which 35 are guaranteed.
+        self.start_duties = (duty, min(1.0, 2 * duty)) if boost else (duty,)
+        self.hold_ms = ms(window_s)
 
 
 class BD81A76(Bd81a):

@@ -15,7 +15,8 @@ class BD82A26(Chip):
     MIN_STEP_NS = 250
     UNSTABLE_NS = 500  # 1.2.2
     SPREAD_BY_SYNC = True  # 2.10
-    BOTH_LOW = ("an open or shorted OVP divider",)  # Description of Blocks 18.12
+    NO_START_CAUSES = ("an open or shorted OVP divider",)  # Description of Blocks 18.12
+    HICCUPS = base.FAIL2  # Description of Blocks 18.10
     OSCILLATOR_HZ = (200_000, 2_420_000)  # Recommended Operating Conditions
     SYNC_RATIO = (0.8, 1.0)
     OVP_PIN_V = (0.95, 1.0, 1.05)
@@ -25,6 +26,7 @@ class BD82A26(Chip):
     DELAYED_HZ = 10_000  # 1.3
 
     pwm_window = (100, 25_000)
+    starves_from = 0.25  # OCPL has no flag (Description of Blocks 18.5), and UVLO is under 3 V
     latch_ms = ms(TIMER_S[2])
 
     @classmethod
@@ -54,6 +56,7 @@ class BD82A26(Chip):
             self.pwm_window = (self.pwm_window[0], self.DELAYED_HZ)
         config.setdefault("dimsel", "pwm")
         self.unstable_duty = self.DIMSEL[self.choice("dimsel", tuple(sorted(self.DIMSEL)))]
+        self.on_time_gain = int(1 / (self.unstable_duty or 1))
 
         c_out = self.need("c_out") * base.CAPACITOR_TOLERANCE
         self.derive_discharge(self.discharge_s(self.highest_vout(self.OVP_PIN_V[2], 49), c_out))
@@ -76,17 +79,7 @@ class BD82A26(Chip):
                 "led_fault",
                 base.RESTART,
                 60,
-                (
-                    "an open LED string",
-                    "shorted LEDs",
-                    "an LED anode or cathode shorted to ground",
-                    "thermal shutdown",
-                    "input over-current",
-                    "ISET shorted to ground",
-                ),
+                (base.OPEN, base.SHORT, base.BYPASS),
+                (base.GROUND, "thermal shutdown", "input over-current", "ISET shorted to ground"),
             ),
         )
-
-    def cannot_light(self, at_diagnosis: int) -> bool:
-        """Both low before any boost is the OVP pin fault. TSDLED looks alike, but arises lit."""
-        return at_diagnosis == base.FAIL1 | base.FAIL2

@@ -39,7 +39,9 @@ class Plan:
         if pulses.shortest >= pulses.longest:
             message = "frequency leaves no room for the %s's shortest pulse: lower it" % chip.NAME
             raise Refused("range", message, "frequency")
-        self.start_pulse = int(chip.start_duty * pulses.period) + 1 if chip.start_duty else 0
+        self.start_pulses = [
+            pulses.legal(int(duty * pulses.period) + 1) for duty in chip.start_duties
+        ]
         self.full = pulses.period << TICK_BITS
         self._shortest = pulses.shortest << TICK_BITS
         self.floor = int(self._shortest * chip.analog_floor) if chip.analog_pin else self._shortest

@@ -66,18 +66,16 @@ class Dimmer:
         """On the pin now, in 1/10,000."""
         return self.pulse * 10_000 // self._plan.pulses.period
 
-    def light_up(self, least_pulse: int) -> None:
-        """No pulse is shorter than `least_pulse` until `release`."""
-        self._least_pulse = least_pulse
+    def light_up(self) -> None:
         self._show()
         self._paced = bool(self._pwm.gap_us)
         if self._fader:
             self._fader.suit(self._plan.timebase, self._pwm.gap_us)
         self.lit = True
 
-    def release(self) -> None:
-        """Let go of the least starting duty."""
-        self._least_pulse = 0
+    def hold(self, least_pulse: int) -> None:
+        """Make no pulse shorter than this, whatever the level."""
+        self._least_pulse = least_pulse
         self._refresh()
 
     def darken(self) -> None:

@@ -1,10 +1,13 @@
-"""The recovery policy: what is done about each FAIL flag."""
+"""The recovery policy: when a latch is answered with a restart."""
 
 from ..chips import base
+from ..chips.base import DARK, LIT, UNKNOWN
+from .evidence import Evidence
+from .flags import Flag, Flags
 
 if False:
+    from ..inputs.vout import Vout
     from ..memory.faultlog import FaultLog
-    from ..ports.base import Input
     from .supervisor import Supervisor
 
 RECOVERING = "recovering"
@@ -12,175 +15,211 @@ DEGRADED = "degraded"
 LOCKOUT = "lockout"
 
 CALM_MS = 500  # without a latch, before the state is `on` again
-HEALTHY_MS = 60_000  # of light without a latch, before the tries refill
-DOUBT_MS = 1000  # a flag that has let go by itself must last this long to count as a latch
-
-
-class _Watch:
-    """One FAIL pin's recent past."""
-
-    def __init__(self, flag: int, pin: "Input", meaning: base.Meaning) -> None:
-        self.flag = flag
-        self.pin = pin
-        self.meaning = meaning
-        self.low_ms = -1  # -1 while high
-        self.believed = False
-        self.inherited = False  # it was low when the start ended
+WORKED_MS = 1000  # without one, at the least, before a restart counts as having worked
+RELAPSES = 3  # times that a fault which blinks the panel can win its tries back,
+FORGIVEN_MS = 600_000  # until there has been this much healthy light
+LOST_MS = 60  # of a flag, in a start that may have been too dim
+DARK_GAP_MS, DARK_LONG_GAP_MS, DARK_LONG_MS = 1000, 8000, 60_000
+BLIND_GAP_MS, BLIND_DOUBLINGS = 8000, 9  # eight restarts in the first hour, then one an hour
+ASKED_GAP_MS = 10_000
+SURE_REPEATS = 2  # restarts that rule the supply out, before a lockout
+LONGEST_CRANK_MS = 30_000
+LONG_MS = 1 << 28
+_BOTH = base.FAIL1 | base.FAIL2
 
 
 class Recovery:
-    def __init__(self, supervisor: "Supervisor", log: "FaultLog") -> None:
+    def __init__(self, supervisor: "Supervisor", log: "FaultLog", vout: "Vout | None") -> None:
         self._supervisor = supervisor
         self._log = log
-        meanings = supervisor.plan.chip.meanings
-        self._watches = [
-            _Watch(flag, pin, meanings[flag - 1]) for flag, pin in supervisor.fail_pins
-        ]
+        chip = supervisor.plan.chip
+        flags = [Flag(bit, pin, chip.meanings[bit - 1]) for bit, pin in supervisor.fail_pins]
+        if vout and not flags:
+            flags = [Flag(0, window, meaning) for window, meaning in vout.stand_ins()]
+        self.flags = Flags(flags, chip, log)
+        self._evidence = Evidence(supervisor, self.flags, vout)
         self.mode = ""  # or RECOVERING, DEGRADED or LOCKOUT
-        self.flags = 0  # valid, and low now
-        self.hot = self.locked_out = False
-        self.tries_used = 0
+        self.locked_out = False
+        self.glow = UNKNOWN  # of the last latch
         self._cause = ""
-        self._valid = False
-        self._doubt = False
-        self._arose_lit = False  # the trouble began after a start that went well
-        self._healthy_ms = 0
-        self._on_time = 0  # ms times duty in 1/10,000
+        self._valid = self._starved = False
+        self._wary = False  # there is a past to count from
+        self._wishes = 0
+        self._asked = self._dipped = self._may_be_short = self._blameless = False
+        self._forget()
 
     def fault(self) -> str:
         """The name of what is wrong now, if anything."""
-        if self.mode:
-            return self._cause
-        for watch in self._watches:
-            if watch.believed:
-                return watch.meaning.name
-        return ""
+        return self._cause if self.mode else self.flags.name()
 
     def clear(self) -> None:
         """Forget the past, and restart if a latch may be holding a string dark."""
-        stuck = self.mode == DEGRADED or len(self._watches) < 2
-        for watch in self._watches:
-            stuck = stuck or (watch.low_ms >= 0 and watch.meaning.response != base.DERATE)
-            watch.believed = False
-        self.hot = self.hot and self._supervisor.running and self._supervisor.flags() > 0
-        if stuck:
+        flags = self.flags
+        held = flags.low and self._supervisor.plan.chip.FAIL1_MAY_HOLD
+        if self.mode == DEGRADED or flags.count < 2 or flags.latch or held:
             self._supervisor.restart()
             self._valid = False  # the old latch must not cost a try on its way out
+        flags.clear()
         self.mode = ""
-        self.locked_out = False
-        self.tries_used = 0
-        self._doubt = False
+        self.locked_out = self._starved = False
+        self._forget()
 
-    def step(self, elapsed_ms: int, wanted: bool) -> None:
-        if not self._supervisor.running:
-            self._valid = False
-            self.flags = 0
-            if not wanted and self.mode != LOCKOUT:
-                self.mode = ""
-                self.hot = False
-                for watch in self._watches:
-                    watch.believed = False
-            return
+    def step(self, elapsed_ms: int, wanted: bool, wishes: int) -> None:
+        """`wishes` changes each time that someone asks for more light."""
+        supervisor, flags = self._supervisor, self.flags
+        self._asked, self._wishes = wishes != self._wishes, wishes
+        if self._wary:
+            self._age(elapsed_ms)
+        if not supervisor.running:
+            self._stand_by(wanted)
+        elif self._valid:
+            flags.step(elapsed_ms)
+        else:
+            self._valid = True
+            self._starved = self._dipped = False
+            self._calm_ms = self._run_ms = 0
+            flags.begin(supervisor.at_diagnosis)
+        self._evidence.step(elapsed_ms)
         if not self._valid:
-            self._begin()
             return
-        latching = False
-        for watch in self._watches:
-            if watch.low_ms >= 0 or watch.pin.edges or watch.pin.active():
-                self._follow(watch, elapsed_ms)
-                latching = latching or watch.meaning.response == base.RESTART
-        if latching:
-            self._healthy_ms = self._on_time = 0
-        elif self.mode or self.tries_used or self._doubt:
+        if self._run_ms < 10_000:
+            self._run_ms += elapsed_ms
+        if flags.stirring:
+            self._wary = True
+            self._calm_ms = 0
+            self._respond()
+        elif self._wary or self._log.standing:
             self._heal(elapsed_ms)
 
-    def _begin(self) -> None:
-        """Edges from before the end of the start mean nothing."""
-        self._valid = True
-        self._healthy_ms = self._on_time = 0
-        self.flags = self._supervisor.flags()
-        for watch in self._watches:
-            watch.pin.rearm()
-            watch.inherited = bool(self.flags & watch.flag)
-            watch.low_ms = 0 if watch.inherited else -1
-            watch.believed = False
-            if watch.meaning.response == base.DERATE and not watch.inherited:
-                self.hot = False
+    def _forget(self) -> None:
+        self.tries_used = 0
+        self._wary = False
+        self._repeats = 0  # restarts in a row that have not helped
+        self._relapses = self._doublings = 0
+        self._calm_ms = self._run_ms = self._trouble_ms = 0
+        self._restarted_ms = self._asked_ms = LONG_MS
+        self._refundable = False
+        self.flags.forgive()
 
-    def _follow(self, watch: _Watch, elapsed_ms: int) -> None:
-        moved = watch.pin.edges
-        if moved:
-            watch.pin.rearm()
-        low = watch.pin.active()
-        self.flags = self.flags | watch.flag if low else self.flags & ~watch.flag
-        if low and watch.low_ms < 0:
-            watch.low_ms = 0
-        elif low and not moved:
-            watch.low_ms = min(watch.low_ms + elapsed_ms, 1 << 29)
+    def _age(self, elapsed_ms: int) -> None:
+        self._restarted_ms = min(self._restarted_ms + elapsed_ms, LONG_MS)
+        self._asked_ms = min(self._asked_ms + elapsed_ms, LONG_MS)
+        self._trouble_ms = min(self._trouble_ms + elapsed_ms, LONG_MS)
+
+    def _stand_by(self, wanted: bool) -> None:
+        self._valid = False
+        self.flags.end(not wanted)
+        starved = wanted and self._supervisor.starved
+        if starved and not self._starved and not self.locked_out:
+            # The supervisor goes on trying. Whatever led here was no fault of the panel's.
+            self.tries_used -= self._refundable
+            self._blame_supply()
+            self.flags.forgive()
+            self.mode, self._cause, self.glow = RECOVERING, base.SUPPLY, DARK
+            self._log.record(base.SUPPLY, "waiting", self._supervisor.at_diagnosis, DARK)
+        self._starved = starved
+        if not wanted and not self.locked_out:
+            self.mode = ""
+
+    def _blame_supply(self) -> None:
+        self._repeats = self._trouble_ms = 0
+        self._refundable = self._may_be_short = False
+        self._wary = self._blameless = True
+
+    def _respond(self) -> None:
+        supervisor, flags, evidence = self._supervisor, self.flags, self._evidence
+        if flags.dipped:  # the chip is starting again by itself
+            self._dipped, self._run_ms = True, 0
+            self._blame_supply()
+            if supervisor.plan.chip.NO_START != base.FAIL1:  # one flag alone may be noise
+                supervisor.hold()
+        if flags.pulsing():
+            self.glow = evidence.glow(UNKNOWN)
+            self._give_up(supervisor.plan.chip.meanings[1].name, base.FAIL2)
+        latch = flags.latch
+        if not latch:
+            return
+        by_flags = evidence.by_flags(latch, self._repeats > 0 or bool(self._log.standing))
+        chip = supervisor.plan.chip
+        starting = self._run_ms - latch.low_ms <= chip.hold_ms + chip.latch_ms + LOST_MS
+        lost = starting and by_flags != LIT and not flags.opened() and latch.bit
+        if lost and not self._dipped and latch.low_ms >= LOST_MS and supervisor.start_harder():
+            return
+        if not flags.confirmed(latch):
+            return
+        self.glow = evidence.glow(by_flags)
+        self._may_be_short = by_flags == UNKNOWN and self.glow != DARK and not flags.opened()
+        past = self.tries_used or self._relapses or self._log.standing
+        if lost and self._dipped:  # its own start had no starting duty
+            self._restart(base.SUPPLY, RECOVERING, "restarted")
+        elif by_flags or not past or not evidence.unsettled(latch):
+            self._decide(latch, by_flags)
+
+    def _decide(self, latch: Flag, by_flags: int) -> None:
+        plan, glow, name = self._supervisor.plan, self.glow, latch.meaning.name
+        tries, used = plan.config["tries"], self.tries_used
+        turns_off = plan.config["on_exhausted"] == "off"
+        starved = glow != LIT and self._evidence.may_be_starved()
+        # A buck stays starved, and wakes all the same, for as long as the engine is cranked.
+        cranking = plan.chip.topology == "buck" and starved
+        cranking = cranking and (glow == DARK or self._trouble_ms < LONGEST_CRANK_MS)
+        supply = cranking or (glow == DARK and self._evidence.shows_low_supply())
+        known = glow == LIT and self._log.standing == name and not turns_off
+        trying = used < tries and not known and not supply
+        sure = self._repeats >= SURE_REPEATS or (by_flags == LIT and self.flags.low != _BOTH)
+        blind = False
+        if trying and glow != DARK and (sure or not starved):
+            gap_ms = plan.backoff_ms << used >> 1 if used else 0
+        elif trying or supply or ((turns_off or starved) and not sure):
+            gap_ms = min(plan.backoff_ms, DARK_GAP_MS)
+        elif glow == DARK and not turns_off:
+            gap_ms = DARK_GAP_MS if self._trouble_ms < DARK_LONG_MS else DARK_LONG_GAP_MS
         else:
-            self._let_go(watch)
-            watch.low_ms = 0 if low else -1
-        if low and not watch.believed and watch.low_ms >= self._patience_ms(watch.meaning):
-            watch.believed = True
-            self._respond(watch)
+            self._give_up(name, self.flags.low)
+            if turns_off or glow == LIT:
+                self._log.remember("" if turns_off else name)
+                return
+            gap_ms, blind = BLIND_GAP_MS << self._doublings, True
+        due = self._restarted_ms >= gap_ms
+        if not due and self._asked and glow != LIT and self._asked_ms >= ASKED_GAP_MS:
+            self._asked_ms = 0
+        elif not due:
+            if glow == DARK:
+                self.mode, self._cause = RECOVERING, name
+            return
+        self._restart(name, DEGRADED if blind else RECOVERING, "restarted" if trying else "retried")
+        self._repeats = 0 if supply else min(self._repeats + 1, SURE_REPEATS)
+        self._refundable = trying
+        self._blameless = glow == DARK or starved
+        self.tries_used += trying
+        if blind and due:
+            self._doublings = min(self._doublings + 1, BLIND_DOUBLINGS)
 
-    def _let_go(self, watch: _Watch) -> None:
-        """The flag went high by itself, so it was no latch."""
-        response = watch.meaning.response
-        if not watch.believed and not (watch.inherited and response == base.DERATE):
-            self._log.record(watch.meaning.name, "passed", self.flags | watch.flag)
-        watch.believed = watch.inherited = False
-        if response == base.DERATE:
-            self.hot = False
-        elif response == base.RESTART:
-            self._doubt = True
+    def _restart(self, name: str, mode: str, action: str) -> None:
+        self._log.record(name, action, self.flags.low, self.glow)
+        self.mode, self._cause = mode, name
+        self._restarted_ms = 0
+        self._supervisor.restart()
 
-    def _patience_ms(self, meaning: base.Meaning) -> int:
-        """The back-off is spent here, enabled, with the healthy strings lit."""
-        wait_ms = meaning.confirm_ms
-        if meaning.response == base.RESTART:
-            config = self._supervisor.plan.config
-            if self._doubt:
-                wait_ms = max(wait_ms, DOUBT_MS)
-            if 0 < self.tries_used < config["tries"]:
-                wait_ms = max(wait_ms, self._supervisor.plan.backoff_ms << (self.tries_used - 1))
-        return wait_ms
-
-    def _respond(self, watch: _Watch) -> None:
-        supervisor, meaning = self._supervisor, watch.meaning
-        flags = supervisor.flags() | self.flags
-        action = "stayed_lit"
-        if meaning.response == base.DERATE:
-            self.hot = True
-            action = "dimmed"
-        elif meaning.response == base.RESTART:
-            config = supervisor.plan.config
-            self._cause = meaning.name
-            self._arose_lit = self._arose_lit or not watch.inherited
-            if self.tries_used < config["tries"]:
-                self.tries_used += 1
-                self.mode, action = RECOVERING, "restarted"
-                supervisor.restart()
-            elif config["on_exhausted"] == "off" or (
-                not self._arose_lit and supervisor.plan.chip.cannot_light(supervisor.at_diagnosis)
-            ):
-                self.mode = action = LOCKOUT
-                self.locked_out = True
-            else:
-                self.mode = action = DEGRADED
-        self._log.record(meaning.name, action, flags)
+    def _give_up(self, name: str, low: int) -> None:
+        self.locked_out = self._supervisor.plan.config["on_exhausted"] == "off"
+        mode = LOCKOUT if self.locked_out else DEGRADED
+        if mode != self.mode or name != self._cause:
+            self.mode, self._cause = mode, name
+            self._log.record(name, mode, low, self.glow)
 
     def _heal(self, elapsed_ms: int) -> None:
-        plan = self._supervisor.plan
-        elapsed_ms = min(elapsed_ms, HEALTHY_MS)
-        self._healthy_ms = min(self._healthy_ms + elapsed_ms, HEALTHY_MS)
-        if self._healthy_ms >= CALM_MS:
+        self._calm_ms = calm_ms = min(self._calm_ms + elapsed_ms, FORGIVEN_MS)
+        if calm_ms >= CALM_MS:
             self.mode = ""
-            self._arose_lit = False
-        # A short is counted only while the LEDs are on, so a dim minute proves little.
-        proof = plan.chip.latch_ms * 20_000
-        duty = self._supervisor.dimmer.pulse * 10_000 // plan.pulses.period or 1
-        self._on_time = min(self._on_time + elapsed_ms * duty, proof)
-        if self._healthy_ms == HEALTHY_MS and self._on_time == proof:
-            self.tries_used = 0
-            self._doubt = False
+        proven = self._evidence.no_short()
+        if proven if self._may_be_short else calm_ms >= WORKED_MS:
+            self._repeats = self._trouble_ms = 0
+            self._refundable = False
+            if self.tries_used and (self._blameless or self._relapses < RELAPSES):
+                self._relapses += not self._blameless
+                self.tries_used = 0
+        if proven and calm_ms >= WORKED_MS:
+            self._log.remember("")
+        if proven and calm_ms == FORGIVEN_MS:
+            self._forget()

@@ -30,6 +30,7 @@ class Autosave:
         self._file = file
         self._memory = memory
         self._changes = arbiter.changes  # restoring the level was none, but what it logged is
+        self._saved_on = arbiter.on
         self._credit_ms = MOST_CREDIT_MS
         self._pending = False
         self._quiet_ms = self._pending_ms = 0
@@ -49,6 +50,8 @@ class Autosave:
         if self._pending:
             self._pending_ms = min(self._pending_ms + elapsed_ms, SAVE_COST_MS)
             due = self._quiet_ms == QUIET_MS or self._pending_ms == SAVE_COST_MS
+            # The engine is cranked just after the light is asked for, and can reset the MCU.
+            due = due or (self._arbiter.on and not self._saved_on)
             if due and self._credit_ms >= SAVE_COST_MS and not busy:
                 self._credit_ms -= SAVE_COST_MS
                 self._save()
@@ -65,16 +68,10 @@ class Autosave:
         arbiter, log = self._arbiter, self._log
         was_full = self._file.health == "full"
         self._quiet_ms = self._pending_ms = 0
-        self._pending = not self._file.save(
-            {
-                "on": arbiter.on,
-                "level": arbiter.request,
-                "auto": arbiter.auto,
-                "offset": arbiter.offset,
-                "settings": self._configuration.stored(),
-                "boot": log.boot,
-                "log": log.entries,
-            }
-        )
+        state = log.saved()
+        state.update(on=arbiter.on, level=arbiter.request, auto=arbiter.auto, offset=arbiter.offset)
+        state["settings"] = self._configuration.stored()
+        self._pending = not self._file.save(state)
+        self._saved_on = arbiter.on
         if self._pending and not was_full:
             log.record("store_full", "not_saved")

@@ -4,7 +4,7 @@ if False:
     from typing import Any
 
 SIZE = 12
-BOOT, TIME_S, TIME_MS, FLAGS, NAME, ACTION, COUNT = range(7)
+BOOT, TIME_S, TIME_MS, FLAGS, NAME, ACTION, COUNT, GLOW = range(8)
 _MOST_COUNT = 1_000_000_000  # stays a small integer
 
 
@@ -12,9 +12,12 @@ class FaultLog:
     """It also keeps the time: which boot this is, and how long it has lasted."""
 
     def __init__(self, saved: "dict[str, Any] | None" = None) -> None:
-        self.entries: list[list[Any]] = saved["log"] if saved else []
+        saved = saved or {"boot": 0, "log": []}
+        glows = saved.get("glows", []) + [0] * len(saved["log"])
+        self.entries = [entry + [glows[index]] for index, entry in enumerate(saved["log"])]
+        self.standing: str = saved.get("standing", "")  # a fault that is known to leave light
         self.changes = 0  # that are worth a save; it wraps
-        self.boot = saved["boot"] + 1 if saved else 1
+        self.boot = saved["boot"] + 1
         self.time_s = 0  # apart from the ms, so that neither outgrows a small integer
         self.time_ms = 0
         self._news: list[list[Any]] = []
@@ -28,24 +31,39 @@ class FaultLog:
     def uptime_ms(self) -> int:
         return self.time_s * 1000 + self.time_ms
 
-    def record(self, name: str, action: str, flags: int = 0) -> None:
+    def record(self, name: str, action: str, flags: int = 0, glow: int = 0) -> None:
+        """`glow` is what was known of the panel, the last time."""
         for entry in self.entries:
             if entry[NAME] == name and entry[ACTION] == action and entry[FLAGS] == flags:
                 break
         else:
-            entry = [0, 0, 0, flags, name, action, 0]
+            entry = [0, 0, 0, flags, name, action, 0, 0]
             if len(self.entries) >= SIZE:
                 dropped = min(self.entries)
                 self.entries.remove(dropped)
                 self._news = [other for other in self._news if other is not dropped]
             self.entries.append(entry)
         entry[BOOT], entry[TIME_S], entry[TIME_MS] = self.boot, self.time_s, self.time_ms
+        entry[GLOW] = glow
         entry[COUNT] = count = min(entry[COUNT] + 1, _MOST_COUNT)
         # A chattering pin must not wear the flash: past a few, only each doubling asks for a save.
         if count < 8 or not count & (count - 1):
             self.changes = self.changes + 1 & 0xFFFFFF
         if entry not in self._news:
             self._news.append(entry)
+
+    def remember(self, standing: str) -> None:
+        self.changes += standing != self.standing
+        self.standing = standing
+
+    def saved(self) -> "dict[str, Any]":
+        """What the constructor takes. Any firmware of this state format can read `log`."""
+        return {
+            "boot": self.boot,
+            "log": [entry[:GLOW] for entry in self.entries],
+            "glows": [entry[GLOW] for entry in self.entries],
+            "standing": self.standing,
+        }
 
     def take_news(self, except_actions: "tuple[str, ...]") -> "list[Any] | None":
         """The oldest entry that has changed since it was last taken."""
@@ -61,4 +79,5 @@ class FaultLog:
     def clear(self) -> None:
         self.changes += bool(self.entries)
         self.entries = []
+        self.remember("")
         self._news = []

@@ -74,6 +74,8 @@ class Input:
     So the shortest blip is seen, and a chattering pin costs a few interrupts per loop turn.
     """
 
+    SEES_EDGES = True
+
     def __init__(self, gpio: int, active_low: bool, most: int, hard: bool) -> None:
         self._pin = Pin(gpio, Pin.IN, Pin.PULL_UP if active_low else Pin.PULL_DOWN)
         self._idle = int(active_low)

@@ -4,7 +4,7 @@ import gc
 import json
 
 from ..brightness.levels import text
-from ..chips.base import FAIL1, FAIL2
+from ..chips.base import LIT, SUPPLY
 
 if False:
     from typing import Any
@@ -15,11 +15,18 @@ EVENT_EVERY_MS = 100
 FAULT_EVERY_MS = 1000  # for a fault that only repeats
 _REPEATING = ("passed", "stayed_lit")
 _FLAGS = (b"[]", b'["FAIL1"]', b'["FAIL2"]', b'["FAIL1", "FAIL2"]')
+_GLOWS = (b"null", b"true", b"false")
 _NO_PIN = "the MCU cannot read that pin"
-_CAUSES = {
+_CAUSES: "dict[str, tuple[str, ...]]" = {
     "illumination_sensor": (_NO_PIN,),
     "ambient_sensor": ("the light sensor or its wire is open or shorted", _NO_PIN),
     "temperature_sensor": ("the NTC or its wire is open or shorted", _NO_PIN),
+    "vout_sensor": (
+        "the VOUT divider or its wire is open or shorted, or not as the board file has it",
+        "the driver has no supply, has stopped with no flag, or does not empty VOUT",
+        _NO_PIN,
+    ),
+    SUPPLY: ("the driver's supply is low or gone", "the FAIL lines are held low"),
     "store_damaged": ("the saved state could not be read",),
     "store_full": ("the board's filesystem is full or cannot be written",),
     "watchdog": ("the firmware hung",),
@@ -50,11 +57,10 @@ class Report:
             self._mem_at_s = log.time_s
             gc.collect()
             self._mem_free = gc.mem_free()
-        visible = controller.supervisor.fail_pins
         return (
             b'{"state": "%s", "level": %s, "target": %s, "limit": "%s", "auto": %s, '
             b'"pulse_ns": %d, "fault": %s, "flags": %s, "faults_visible": %s, "restarts": %d, '
-            b'"inputs": {%s}, "uptime_ms": %d, "mem_free": %d}'
+            b'"inputs": {%s}, "uptime_ms": %d, "mem_free": %d, "lit": %s}'
         ) % (
             controller.state().encode(),
             text(controller.level()),
@@ -63,12 +69,13 @@ class Report:
             _truth(arbiter.auto),
             controller.configuration.plan.timebase.ns(controller.dimmer.pulse),
             _name(controller.fault()),
-            _FLAGS[recovery.flags],
-            _truth(visible),
+            _FLAGS[recovery.flags.low],
+            _truth(recovery.flags.count),
             recovery.tries_used,
             b", ".join([sensor.report() for sensor in controller.inputs]),
             log.uptime_ms(),
             self._mem_free,
+            _GLOWS[controller.glow()],
         )
 
     def limits(self) -> "dict[str, Any]":
@@ -127,23 +134,32 @@ class Report:
         return b""
 
     def _fault(self, entry: "list[Any]") -> bytes:
-        boot, time_s, time_ms, flags, name, action, count = entry
-        chip = self._controller.configuration.plan.chip
-        causes = list(_CAUSES.get(name, ()))
-        for index, meaning in enumerate(chip.meanings):
-            if flags & (index + 1):
-                causes += [cause for cause in meaning.causes if cause not in causes]
-        if flags == FAIL1 | FAIL2:
-            causes += chip.BOTH_LOW
+        boot, time_s, time_ms, flags, name, action, count, glow = entry
         return (
             b'"boot": %d, "time_ms": %d, "fault": "%s", "flags": %s, "causes": %s, "action": "%s", '
-            b'"count": %d'
+            b'"count": %d, "lit": %s'
         ) % (
             boot,
             time_s * 1000 + time_ms,
             name.encode(),
             _FLAGS[flags],
-            json.dumps(causes).encode(),
+            json.dumps(self._causes(name, flags, glow)).encode(),
             action.encode(),
             count,
+            _GLOWS[glow],
         )
+
+    def _causes(self, name: str, flags: int, glow: int) -> "list[str]":
+        """All that the evidence leaves."""
+        chip = self._controller.configuration.plan.chip
+        causes = _CAUSES.get(name, ())
+        if name != SUPPLY:
+            for index, meaning in enumerate(chip.meanings):
+                if flags & (index + 1):
+                    causes += meaning.causes(glow)
+            for meaning in self._controller.recovery.flags.stand_ins():
+                if meaning.name == name:
+                    causes += meaning.causes(glow)
+        if flags == chip.NO_START and glow != LIT:
+            causes += _CAUSES[SUPPLY][:1] + chip.NO_START_CAUSES
+        return [cause for index, cause in enumerate(causes) if cause not in causes[:index]]

@@ -63,7 +63,7 @@ class Rescue:
         return (
             b'{"state": "lockout", "level": 0.0, "target": 0.0, "limit": "request", "auto": false, '
             b'"pulse_ns": 0, "fault": "%s", "flags": [], "faults_visible": false, "restarts": 0, '
-            b'"inputs": {}, "uptime_ms": %d, "mem_free": %d}'
+            b'"inputs": {}, "uptime_ms": %d, "mem_free": %d, "lit": false}'
         ) % (self._fault.encode(), self._uptime_ms, gc.mem_free())
 
     def _info(self, _words: "list[bytes]") -> bytes:
@@ -74,7 +74,7 @@ class Rescue:
     def _faults(self, _words: "list[bytes]") -> bytes:
         return (
             b'{"boot": 0, "faults": [{"boot": 0, "time_ms": 0, "fault": "%s", "flags": [], '
-            b'"causes": [%s], "action": "lockout", "count": 1}]}'
+            b'"causes": [%s], "action": "lockout", "count": 1, "lit": false}]}'
         ) % (self._fault.encode(), json.dumps(self._reason).encode())
 
     def _clear(self, _words: "list[bytes]") -> bytes:

@@ -62,6 +62,8 @@ def status(args: Namespace) -> None:
     shown = dict(reply)
     if not shown.pop("faults_visible"):
         shown["flags"] = "driver faults cannot be seen: no FAIL pin is read"
+    if shown.get("lit") is None:
+        shown["lit"] = "cannot be told"
     emit(args, reply, fields(shown))
 
 
