@@ -185,7 +185,7 @@ class Flags:
                 self._pulsing_ms = self._pulsing_ms or 1
 
     def _ride(self, flag: Flag) -> None:
-        """Beside a latch it is only evidence, unless it is a warning of heat that came by itself."""
+        """Beside a latch it is only evidence, unless it warns of heat and came by itself."""
         response = flag.meaning.response
         if response == base.DERATE and not self.opened():
             self.hot = flag.logged = True

@@ -91,14 +91,6 @@ def clear(args: Namespace) -> None:
     emit(args, _request(args, "clear"), "")
 
 
-def config(args: Namespace) -> None:
-    words = [] if args.key is None else [args.key.strip().rpartition(".")[2]]
-    if args.value:
-        words.append("".join("".join(args.value).split()))
-    reply = _request(args, "config", *words)
-    emit(args, reply, plain(*reply.values()) if words and reply else fields(reply))
-
-
 def auto(args: Namespace) -> None:
     reply = _request(args, "auto", *filter(None, [args.mode]))
     emit(args, reply, "on" if reply["auto"] else "off")

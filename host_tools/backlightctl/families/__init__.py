@@ -1,4 +1,4 @@
-"""One module per chip family: its own keys, its pins and wiring notes, its figures and rules."""
+"""One package per chip family: its own keys, its pins and wiring notes, its figures and rules."""
 
 from ..datasheet.design import Design
 from .bd81a import Bd81a44, Bd81a76

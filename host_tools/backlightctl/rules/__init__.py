@@ -6,14 +6,16 @@ from ..board import Board
 from ..datasheet import converter, design, report
 from ..datasheet.design import Design
 from ..datasheet.report import Report
-from ..families import DESIGNS, bd81a, bd82a26, bd6581, bd8113
+from ..families import DESIGNS
 from . import firmware, inputs, mcu
 
 __all__ = ["DESIGNS", "Design", "Report", "check"]
 
 # Programs may import these modules, and each family's class, from this package.
-for _module in (converter, design, report, bd81a, bd82a26, bd6581, bd8113):
+for _module in (converter, design, report):
     sys.modules[f"{__name__}.{_module.__name__.rpartition('.')[2]}"] = _module
+for _family in DESIGNS.values():
+    sys.modules[f"{__name__}.{_family.__module__.split('.')[-2]}"] = sys.modules[_family.__module__]
 globals().update({family.__name__: family for family in DESIGNS.values()})
 
 

@@ -5,13 +5,13 @@ from typing import Any, ClassVar
 
 from backlight.chips.bd6581 import BD6581 as Chip  # noqa: N811
 
-from ..datasheet import converter, keys
-from ..datasheet.converter import RIPPLE, Converter, current_limit_rules, heat_rules, spread_rule
-from ..datasheet.design import Design, Rule, derived
-from ..datasheet.keys import Key
-from ..datasheet.pinout import Pinout, numbered
-from ..datasheet.report import WARNING
-from ..units import AMP, FARAD, HERTZ, OHM, SECOND, VOLT, WATT
+from ...datasheet import converter, keys
+from ...datasheet.converter import RIPPLE, Converter, current_limit_rules, heat_rules, spread_rule
+from ...datasheet.design import Design, Rule, derived
+from ...datasheet.keys import Key
+from ...datasheet.report import WARNING
+from ...units import AMP, FARAD, HERTZ, OHM, SECOND, VOLT, WATT
+from . import pins
 
 OPERATING = "Recommended Operating Range"
 ELECTRICAL = "Electrical Characteristic"
@@ -43,21 +43,7 @@ class Bd6581(Converter):
         "power.vbat": Key(VOLT),
         "dimming.input": Key(keys.WORD, device=True),
     }
-    PINOUT = Pinout(
-        numbered("rstb D1, pwmdrv C5, pwmpow C2, failsel D3, iseth B4, gnd B5"),
-        dimming=("pwmdrv", "pwmpow"),
-        analog=("iseth",),
-        straps=("failsel",),
-        high_to={"pwmpow": "3.3 V"},  # PWMPOW low turns VREG off
-        in_series="220 ohms in series, ",
-        after_analog=", buffered, through r_iset",
-        notes=(
-            "No input may be driven above VBAT, so power the driver no later than the MCU.",
-            "With dimming on PWMDRV, fit the ISETL resistor: without its starting current the "
-            "boost is unstable. With VBAT at 5.5 V or less, join VBAT and VREG.",
-            "Ground every unused LED pin.",
-        ),
-    )
+    PINOUT = pins.PINOUT
     CHOICES: ClassVar[dict[str, tuple[Any, ...]]] = {"input": ("pwmdrv",)}
     RATING_V = 46.4  # its OVP is fixed
     LED_PIN_V = (0.4, 0.6)

@@ -4,8 +4,8 @@ from typing import Any, ClassVar
 
 from backlight.chips.bd8113 import BD8113 as Chip  # noqa: N811
 
-from ..datasheet import converter, keys
-from ..datasheet.converter import (
+from ...datasheet import converter, keys
+from ...datasheet.converter import (
     PHASE_LEAD,
     RIPPLE,
     Converter,
@@ -15,11 +15,11 @@ from ..datasheet.converter import (
     supply_rules,
     sync_rules,
 )
-from ..datasheet.design import Rule, derived
-from ..datasheet.keys import Key
-from ..datasheet.pinout import Pinout, numbered
-from ..datasheet.report import WARNING
-from ..units import AMP, HERTZ, OHM, SECOND, VOLT, WATT
+from ...datasheet.design import Rule, derived
+from ...datasheet.keys import Key
+from ...datasheet.report import WARNING
+from ...units import AMP, HERTZ, OHM, SECOND, VOLT, WATT
+from . import pins
 
 OPERATING = "Operating conditions"
 RATINGS = "Absolute maximum ratings"
@@ -37,15 +37,7 @@ class Bd8113(Converter):
         **keys.ANALOG,
         "power.c_in_esr": Key(OHM, zero=True),
     }
-    PINOUT = Pinout(
-        numbered("en 4, pwm 8, sync 6, fail1 9, fail2 10, leden 11, vdac 15, gnd 7"),
-        analog=("vdac",),
-        straps=("leden",),
-        notes=(
-            "No input may be driven before VCC is up, so power the driver no later than the MCU.",
-            "Leave an unused LED pin open.",
-        ),
-    )
+    PINOUT = pins.PINOUT
     CHOICES: ClassVar[dict[str, tuple[Any, ...]]] = {"vdac": ("high",)}
     RATING_V = 36
     LED_PIN_V = (0.9, 1.0)  # Procedure 1 counts 1.0 V

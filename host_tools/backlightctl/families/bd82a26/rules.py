@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 from backlight.chips.bd82a26 import BD82A26 as Chip  # noqa: N811
 from backlight.tables import look_up
 
-from ..datasheet import converter, keys
-from ..datasheet.converter import (
+from ...datasheet import converter, keys
+from ...datasheet.converter import (
     RIPPLE,
     Converter,
     current_limit_rules,
@@ -15,11 +15,11 @@ from ..datasheet.converter import (
     supply_rules,
     sync_rules,
 )
-from ..datasheet.design import Design, Rule, derived
-from ..datasheet.keys import Key
-from ..datasheet.pinout import Pinout, numbered
-from ..datasheet.report import WARNING
-from ..units import AMP, FARAD, HERTZ, OHM, PERCENT, PLAIN, SECOND, VOLT, WATT
+from ...datasheet.design import Design, Rule, derived
+from ...datasheet.keys import Key
+from ...datasheet.report import WARNING
+from ...units import AMP, FARAD, HERTZ, OHM, PERCENT, PLAIN, SECOND, VOLT, WATT
+from . import pins
 
 OPERATING = "Recommended Operating Conditions"
 CONSTANTS = "Operating Conditions (External Constant Range)"
@@ -49,18 +49,7 @@ class Bd82a26(Converter):
         "dimming.phase_delay": Key(keys.SWITCH, device=True),
         "dimming.dimsel": Key(keys.WORD, device=True),
     }
-    PINOUT = Pinout(
-        numbered("en 29, pwm 5, sync 4, fail1 25, fail2 22, pd 20, gnd 8"),
-        regulator="REG50",
-        straps=("pd",),
-        limited=("pd",),
-        notes=(
-            "With the pull-ups on 3.3 V, a chip that is unpowered or in TSDREG leaves both flags "
-            "high, and looks healthy.",
-            "DIMSEL, PLSET and SHT are set by resistors, and must not be open. An unused LED pin "
-            "needs 100k to REG50 and 20k to ground.",
-        ),
-    )
+    PINOUT = pins.PINOUT
     CHOICES: ClassVar[dict[str, tuple[Any, ...]]] = {"dimsel": ("pwm",)}
     RATING_V = 50
     LED_PIN_V = (0.4, 0.98)  # over the whole range of RISET

@@ -1,13 +1,12 @@
 """BD81A76 and BD81A44. "Selection n" is step n of Selection of Components Externally Connected."""
 
-from dataclasses import replace
 from typing import Any, ClassVar
 
 from backlight.chips.bd81a import Bd81a as Chip
 from backlight.tables import look_up
 
-from ..datasheet import converter, keys
-from ..datasheet.converter import (
+from ...datasheet import converter, keys
+from ...datasheet.converter import (
     PHASE_LEAD,
     RIPPLE,
     Converter,
@@ -18,17 +17,17 @@ from ..datasheet.converter import (
     supply_rules,
     sync_rules,
 )
-from ..datasheet.design import Rule, derived
-from ..datasheet.keys import Key
-from ..datasheet.pinout import Pinout, numbered
-from ..datasheet.report import ERROR, WARNING
-from ..units import AMP, FARAD, HENRY, HERTZ, PERCENT, SECOND, VOLT, WATT
+from ...datasheet.design import Rule, derived
+from ...datasheet.keys import Key
+from ...datasheet.pinout import Pinout
+from ...datasheet.report import ERROR, WARNING
+from ...units import AMP, FARAD, HENRY, HERTZ, PERCENT, SECOND, VOLT, WATT
+from . import pins
 
 OPERATING = "Recommended Operating Conditions"
 CONSTANTS = "Operating Conditions (External Constant Range)"
 RATINGS = "Absolute Maximum Ratings"
 PROTECTION = "Protection Feature"
-_STRAPS = ("leden1", "leden2")
 
 
 class Bd81a(Converter):
@@ -266,11 +265,7 @@ def _spreading(design: Bd81a) -> bool:
 class Bd81a76(Bd81a):
     CHIP = "BD81A76"
     KEYS = Bd81a.KEYS | {"power.c_sscg": Key(FARAD)}
-    PINOUT = Pinout(
-        numbered("en 29, pwm 8, sync 5, fail1 9, fail2 10, leden1 11, leden2 12, gnd 7"),
-        straps=_STRAPS,
-        limited=_STRAPS,
-    )
+    PINOUT = pins.BD81A76
     DEFAULTS: ClassVar[dict[str, Any]] = Converter.DEFAULTS | {"theta_ja": 24.45}
     RULES = (
         *Bd81a.RULES,
@@ -286,27 +281,10 @@ class Bd81a76(Bd81a):
 class Bd81a44(Bd81a):
     CHIP = "BD81A44"
     KEYS = Bd81a.KEYS | {"leds.short_detection": Key(keys.SWITCH, device=True)}
-    PINOUT = Pinout(  # of the MUV package
-        numbered(
-            "en 17, pwm 26, sync 23, fail1 27, fail2 28, leden1 1, leden2 2, shdeten 24, gnd 25"
-        ),
-        straps=(*_STRAPS, "shdeten"),
-        limited=(*_STRAPS, "shdeten"),
-    )
-    EFV_NUMBERS = numbered("en 27, leden1 11, leden2 12")
+    PINOUT = pins.BD81A44
 
     def pinout(self) -> Pinout:
-        if self.package == "MUV":
-            return self.PINOUT
-        numbers = {}
-        for pin, muv in self.PINOUT.numbers.items():
-            efv = f"EFV {self.EFV_NUMBERS.get(pin, '?')}"
-            numbers[pin] = efv if self.package == "EFV" else f"{muv} ({efv})"
-        caveat = (
-            "Pin numbers are for the MUV package, or the EFV where marked. The EFV's pins 2 to 10 "
-            "are not given, as our copy of that table is garbled: see your datasheet's drawing."
-        )
-        return replace(self.PINOUT, numbers=numbers, caveats=(caveat,))
+        return pins.bd81a44(self.package)
 
     @derived()
     def theta_ja(self) -> float:
