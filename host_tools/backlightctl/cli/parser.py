@@ -77,6 +77,7 @@ def build() -> argparse.ArgumentParser:
     command("faults", "light.faults", "show the fault log")
     command("clear", "light.clear", "empty the fault log, and try again")
     command("crash", "light.crash", "print the traceback of the last crash")
+    command("selftest", "selftest.selftest", "let the board check its own wiring")
     command("watch", "watch.watch", "a live view; when piped, one line per event")
     sub = command("config", "config.config", "show or change the settings kept on the board")
     sub.add_argument("key", metavar="KEY", nargs="?").completer = _complete_setting  # type: ignore[attr-defined]
@@ -98,7 +99,7 @@ def build() -> argparse.ArgumentParser:
         "-y",
         "--yes",
         action="store_true",
-        help="erase, or replace a main.py that is not ours, unasked",
+        help="do not ask before downloading MicroPython, erasing, or replacing another main.py",
     )
     command("ports", "setup.list_ports", "list the USB serial ports")
     command("udev", "setup.udev", "print a udev rule for access, and against ModemManager")
@@ -113,7 +114,8 @@ def build() -> argparse.ArgumentParser:
     )
     sub.add_argument("-o", "--output", metavar="FILE", help="default MCU-CHIP.toml; - prints it")
     command("check", "check.check", "check a board against its datasheet", True)
-    command("wiring", "boards.wiring", "print a board's connections", True)
+    sub = command("wiring", "boards.wiring", "print a board's connections", True)
+    sub.add_argument("--svg", metavar="FILE", help="also draw it")
     sub = command("curve", "curve.curve", "plot level against duty", True)
     sub.add_argument("--curve", metavar="NAME", help="plot this curve, not the file's")
 
