@@ -90,12 +90,11 @@ machine.Pin = Pin
     [
         (THIRTY_PINS, "1.28.0", "en = 3", "en = 40", "has no GPIO 40"),
         (b"", "1.28.0", "[leds]", "[temperature]\npin = 26\n[leds]", "no ADC on GPIO 26"),
-        (b"", "1.28.0", "fail1 = 10", "fail1 = 40", "corrupts memory"),
-        (b"", "1.29.0", "fail1 = 10", "fail1 = 40", "mine answers"),
+        (b"", "1.28.0", "fail1 = 10", "fail1 = 40", "mine answers"),
         (b"", "1.28.0", "en = 3", "en = 40", "mine answers"),
         (b"", "1.28.0", "en = 3", "en = 4", "mine answers"),
     ],
-    ids=range(6),
+    ids=range(5),
 )
 def test_an_rp2350s_pins_are_held_against_the_board_itself(
     interpreter, flash, tmp_path, boot, version, old, new, told

@@ -39,13 +39,6 @@ def require(board: Board, found: dict[str, Any]) -> None:
         raise BacklightError(f"the board has no filesystem: {fix}")
     if board.mcu.name == mcus.RP2350B.name:
         _require_package(board, mcus.RP2350B if found["high_gpios"] else mcus.RP2350A)
-    for key, gpio in board.watched_gpios().items():
-        if board.mcu.interrupts_late(gpio) and version < mcus.ALL_INTERRUPTS_FROM:
-            raise BacklightError(
-                f"an interrupt on GPIO {gpio} corrupts memory in MicroPython {_dotted(version)}: "
-                f"move {key} below {mcus.FEW_INTERRUPTS.stop}, or install "
-                f"{_dotted(mcus.ALL_INTERRUPTS_FROM)} or later with --micropython IMAGE"
-            )
 
 
 def _require_package(board: Board, built_for: mcus.Mcu) -> None:
