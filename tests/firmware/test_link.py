@@ -9,7 +9,8 @@ import pytest
 
 from support import PORTS, ask, duties, enables, status, typed
 
-VERBS = "set get on off status info faults clear crash watch config auto ambient maintenance help"
+VERBS = "set get on off status info faults clear crash watch events config auto ambient"
+VERBS += " maintenance help"
 LOCKED = {"console": "locked"}
 
 

@@ -21,6 +21,7 @@ class FaultLog:
         self.time_s = 0  # apart from the ms, so that neither outgrows a small integer
         self.time_ms = 0
         self._news: list[list[Any]] = []
+        self._gone: list[list[Any]] = []  # cleared or pushed out, which a host may not have seen
 
     def step(self, elapsed_ms: int) -> None:
         self.time_ms = time_ms = self.time_ms + elapsed_ms
@@ -41,6 +42,7 @@ class FaultLog:
             if len(self.entries) >= SIZE:
                 dropped = min(self.entries)
                 self.entries.remove(dropped)
+                self._gone = self._gone[1 - SIZE :] + [dropped]
                 self._news = [other for other in self._news if other is not dropped]
             self.entries.append(entry)
         entry[BOOT], entry[TIME_S], entry[TIME_MS] = self.boot, self.time_s, self.time_ms
@@ -65,6 +67,11 @@ class FaultLog:
             "standing": self.standing,
         }
 
+    def since(self, boot: int, uptime_ms: int) -> "list[list[Any]]":
+        """The entries that last happened then or later, even if they have left the log."""
+        then = [boot, uptime_ms // 1000, uptime_ms % 1000]
+        return [entry for entry in self._gone + self.entries if entry >= then]
+
     def take_news(self, except_actions: "tuple[str, ...]") -> "list[Any] | None":
         """The oldest entry that has changed since it was last taken."""
         for entry in self._news:
@@ -78,6 +85,7 @@ class FaultLog:
 
     def clear(self) -> None:
         self.changes += bool(self.entries)
+        self._gone = sorted(self._gone + self.entries)[-SIZE:]
         self.entries = []
         self.remember("")
         self._news = []

@@ -27,6 +27,7 @@ USAGE = (
     "clear",
     "crash",
     "watch on|off",
+    "events [BOOT TIME_MS]",
     "config [KEY [VALUE|default]]",
     "auto [on|off]",
     "ambient LUX",
@@ -157,6 +158,11 @@ class Commands:
             self.report.begin_events()
         self.watching = watching
         return b'{"watch": true}' if watching else b'{"watch": false}'
+
+    def _events(self, words: "list[bytes]") -> bytes:
+        if words and not (len(words) == 2 and words[0].isdigit() and words[1].isdigit()):
+            raise _usage("events")
+        return self.report.events([int(word) for word in words])
 
     def _config(self, words: "list[bytes]") -> bytes:
         _count("config", words, 0, 2)

@@ -94,8 +94,13 @@ class Report:
 
     def faults(self) -> bytes:
         log = self._controller.log
-        entries = b", ".join([b"{%s}" % self._fault(entry) for entry in sorted(log.entries)])
-        return b'{"boot": %d, "faults": [%s]}' % (log.boot, entries)
+        return b'{"boot": %d, "faults": [%s]}' % (log.boot, self._faults(log.entries))
+
+    def events(self, since: "list[int]") -> bytes:
+        """The state, and the faults since a boot and a time. Asking changes nothing."""
+        log = self._controller.log
+        faults = self._faults(log.since(since[0], since[1])) if since else b""
+        return b'{"boot": %d, %s, "faults": [%s]}' % (log.boot, self._state(), faults)
 
     def begin_events(self) -> None:
         self._told = ("", -1, "", "")
@@ -119,19 +124,25 @@ class Report:
             fault != told[3] and not self._fault_ms
         ):
             self._told = (state, goal, limit, fault)
-            return (
-                b'{"event": "state", "time_ms": %d, "state": "%s", "goal": %s, "target": %s, '
-                b'"limit": "%s", "fault": %s}'
-            ) % (
-                controller.log.uptime_ms(),
-                state.encode(),
-                text(goal),
-                text(controller.arbiter.target),
-                limit.encode(),
-                _name(fault),
-            )
+            return b'{"event": "state", %s}' % self._state()
         self._event_ms = 0
         return b""
+
+    def _state(self) -> bytes:
+        controller, arbiter = self._controller, self._controller.arbiter
+        return (
+            b'"time_ms": %d, "state": "%s", "goal": %s, "target": %s, "limit": "%s", "fault": %s'
+        ) % (
+            controller.log.uptime_ms(),
+            controller.state().encode(),
+            text(arbiter.goal),
+            text(arbiter.target),
+            arbiter.limit.encode(),
+            _name(controller.fault()),
+        )
+
+    def _faults(self, entries: "list[list[Any]]") -> bytes:
+        return b", ".join([b"{%s}" % self._fault(entry) for entry in sorted(entries)])
 
     def _fault(self, entry: "list[Any]") -> bytes:
         boot, time_s, time_ms, flags, name, action, count, glow = entry
