@@ -4,17 +4,45 @@ Each look-up in littlefs takes a Pico milliseconds, and an import makes several.
 holds six digits for the length of its index, the index, and the modules end to end. The index has
 two words for each file: its path, then its offset and size in six digits each. A directory has the
 size 0.
+
+boot.py and main.py are compiled at every start, which is slow, so they only call `boot` and `main`.
 """
 
 import sys
 
 import vfs
 
+import micropython
+
 if False:
     from collections.abc import Iterator
     from io import BytesIO
 
 MOUNT = "/backlight"
+SLOT = __file__.rsplit("/", 1)[0]
+
+
+def boot() -> None:
+    """Force the outputs safe, then run the user's own start-up code."""
+    try:
+        from backlight.ports.safe import force
+
+        force(SLOT)
+    except Exception as error:
+        sys.print_exception(error)
+    try:
+        sys.modules["os"].stat("/boot_user.py")
+    except OSError:
+        return
+    __import__("boot_user")
+
+
+def main() -> None:
+    micropython.kbd_intr(-1)  # until the board file has said whether Ctrl-C may stop the light
+    built_in("array", "binascii", "json", "select", "time")
+    from backlight.app import App
+
+    App(SLOT).run()
 
 
 def built_in(*names: str) -> None:
@@ -59,8 +87,8 @@ class Pack:
         return int(place[:6]), int(place[6:])
 
 
-built_in("io", "machine")
-vfs.mount(Pack(__file__.rsplit("/", 1)[0] + "/pack"), MOUNT)
+built_in("io", "machine", "os")
+vfs.mount(Pack(SLOT + "/pack"), MOUNT)
 __path__ = MOUNT
 _package = __import__("backlight.__init__", None, None, ("VERSION",))
 HOME, PROTOCOL, VERSION = _package.HOME, _package.PROTOCOL, _package.VERSION

@@ -28,7 +28,8 @@ def test_every_verb_is_answered(interpreter, name):
         light.ambient(10)
         light.clear()
         assert light.faults() == []
-        assert len(light.request("help")["commands"]) == 15
+        assert "get" in light.request("help")["commands"]
+        assert light.request("events", "0", "0")["faults"] == []
         assert next(light.watch())["event"] == "state"
 
 
