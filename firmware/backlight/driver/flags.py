@@ -27,13 +27,14 @@ class Flag:
         self.inherited = False  # it was low when the start ended
         self.logged = False
 
-    def begin(self, was_low: bool) -> None:
+    def begin(self, was_low: bool, keep_edges: bool) -> None:
         """The start is over. `was_low` is from when the pin's interrupt was armed."""
         pin = self.pin
         self.fell_us = pin.first_edge_us() if pin.edges and not was_low else -1
-        pin.rearm()
+        if not keep_edges:
+            pin.rearm()
         self.inherited = pin.active()
-        self.low_ms = 0 if self.inherited else -1
+        self.low_ms = 0 if self.inherited and not (keep_edges and pin.edges) else -1
         self.logged = False
 
     def follow(self, elapsed_ms: int) -> bool:
@@ -73,8 +74,11 @@ class Flags:
         self._pulsing_ms = self._gap_ms = 0
 
     def begin(self, low_at_diagnosis: int) -> None:
+        # A dip of the supply within the start is left for `step` to find, like any other.
+        last = self._flags[-1] if self.count == 2 else None
+        dipped = last is not None and last.pin.edges > 0 and not last.pin.active()
         for flag in self._flags:
-            flag.begin(bool(low_at_diagnosis & flag.bit))
+            flag.begin(bool(low_at_diagnosis & flag.bit), dipped and not low_at_diagnosis)
             if flag.meaning.response == base.DERATE and not flag.inherited:
                 self.hot = False
         self._sum_up()
