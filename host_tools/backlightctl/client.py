@@ -1,22 +1,28 @@
 """The Python client that the command line is built on."""
 
 import contextlib
+import itertools
 import os
 import time
-from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from typing import Any, Self, TypedDict, cast
 
+from serial import Serial
+
 from . import ports, wire
-from .errors import BacklightError, NoBoardError, RefusedError, UsageError
+from .connection import Connection
+from .errors import NoBoardError, RefusedError, UsageError
+from .events import Event as Event
+from .events import Follower
 
 TIMEOUT_S = 3.0  # outlasts the reboot that opening the port causes on some ESP32 boards
 RESEND_S = 0.5
-HEARTBEAT_S = 1.0
+LONGEST_RESEND_S = 2.0  # under TIMEOUT_S, so that whoever waits meanwhile gets a turn
+POLL_S = 0.1
 MOST_ID = 999_999
+_QUESTIONS = ("events", "status", "faults", "get", "info")  # harmless if they act twice
 
 Setting = bool | int | float | str
-Event = dict[str, Any]
 
 
 class Status(TypedDict):
@@ -62,17 +68,26 @@ def fade_words(fade: float) -> list[str]:
 class Backlight:
     """A controller on a serial port or any pyserial URL. Times are in seconds.
 
+    It holds the port only for each request, and waits up to `timeout` for its turn.
     Raises `RefusedError` when the board says no, and `NoBoardError` when it says nothing.
     """
 
     def __init__(self, port: str | None = None, timeout: float = TIMEOUT_S) -> None:
-        self.port = ports.choose(port)
         self.timeout = timeout
-        self.serial = ports.open_port(self.port, timeout)
-        self._received = b""
-        self._events: deque[Event] = deque(maxlen=256)
+        self._connection = Connection(port)
         # Random, so that this request is never taken for a repeat of another program's last.
-        self._id = int.from_bytes(os.urandom(3))
+        self._ids = itertools.count(int.from_bytes(os.urandom(3)))
+        with self._connection.turn(timeout):
+            pass  # a port that cannot be opened is told of here
+
+    @property
+    def port(self) -> str:
+        return self._connection.name
+
+    @property
+    def serial(self) -> Serial:
+        """The pyserial port itself. Asking for it keeps other programs out until `close`."""
+        return self._connection.keep(self.timeout)
 
     def __enter__(self) -> Self:
         return self
@@ -81,7 +96,7 @@ class Backlight:
         self.close()
 
     def close(self) -> None:
-        ports.close_port(self.serial)
+        self._connection.close()
 
     def set(self, level: float, fade: float = 0) -> float:
         """Go to a level from 0 (off) to 100, and return the target."""
@@ -138,94 +153,72 @@ class Backlight:
         Besides the board's own, there are `disconnected` and `reconnected`, and with
         `status_every` a `status` event at that interval.
         """
-        trail = ports.Trail(self.port)
-        self.request("watch", "on")
-        try:
-            while True:
-                try:
-                    yield from self._watch(status_every)
-                except NoBoardError as error:
-                    yield {"event": "disconnected", "reason": str(error)}
-                    self._reconnect(trail)
-                    yield {"event": "reconnected"}
-        finally:
-            with contextlib.suppress(BacklightError):
-                self._send(wire.frame(self._next_id(), "watch", "off"))
+        follower = Follower(self.request)
+        events, status_at = follower.poll(), 0.0
+        while True:
+            heard_at = time.monotonic()
+            yield from events
+            try:
+                if status_every and time.monotonic() >= status_at:
+                    status_at = time.monotonic() + status_every
+                    yield {"event": "status", **self.status()}
+                time.sleep(min(POLL_S, status_every or POLL_S))
+                events = follower.poll()
+            except NoBoardError as error:
+                yield from follower.held()
+                yield {"event": "disconnected", "reason": str(error)}
+                events = [{"event": "reconnected"}, *self._reconnect(follower, heard_at)]
 
     def request(self, *words: str) -> dict[str, Any]:
-        """Any verb of the wire protocol. A lost request is sent again, and acts only once."""
-        request_id = self._next_id()
+        """Any verb of the wire protocol. A lost request is sent again, and acts only once.
+
+        The board knows a repeat only of its last request, so the port is held between the tries.
+        """
+        request_id = next(self._ids) % MOST_ID + 1
         line = wire.frame(request_id, *words)
-        now = time.monotonic()
-        deadline, resend_at, pause_s, heard = now + self.timeout, now, RESEND_S, b""
-        while (now := time.monotonic()) < deadline:
-            if now >= resend_at:
-                self._send(line)
-                resend_at, pause_s = now + pause_s, max(RESEND_S, self.timeout / 10)
-            for received in self._lines():
-                if (fields := wire.reply(received, request_id)) is not None:
-                    return fields
-                heard = (heard + received)[-400:]
-            # The firmware never echoes. Twice, as a REPL can be on its way to a restart.
-            if (heard + self._received).count(line.strip()) > 1:
-                raise NoBoardError(
-                    f"{self.port} is at MicroPython's prompt, not in this firmware. Run "
-                    "`backlightctl flash BOARD`; if it was only interrupted, reset the board"
-                )
+        left_s, pause_s, heard = self.timeout, RESEND_S, b""
+        with contextlib.ExitStack() as turn:
+            port = turn.enter_context(self._connection.turn(self.timeout))
+            port.reset_input_buffer()  # what was meant for others
+            while True:
+                port.write(line)
+                began = time.monotonic()
+                while time.monotonic() < began + min(pause_s, left_s):
+                    heard = heard[-wire.LONGEST_REPLY :] + ports.read_waiting(port)
+                    if (fields := self._reply(heard, line, request_id)) is not None:
+                        return fields
+                left_s -= time.monotonic() - began
+                pause_s = min(max(RESEND_S, self.timeout / 10), LONGEST_RESEND_S)
+                if left_s <= 0:
+                    break
+                if words and words[0] in _QUESTIONS and not wire.arriving(heard, request_id):
+                    turn.close()  # a `watch` of a silent board must not keep `flash` from it
+                    port = turn.enter_context(self._connection.turn(self.timeout))
         raise NoBoardError(
             f"no answer from {self.port} in {self.timeout:g} s. If it has never been flashed, run "
             "`backlightctl flash BOARD`; otherwise reset it, or raise --timeout"
         )
 
+    def _reply(self, heard: bytes, request: bytes, request_id: int) -> dict[str, Any] | None:
+        for line in heard.split(b"\n")[:-1]:
+            if (fields := wire.reply(line.strip(b"\r"), request_id)) is not None:
+                return fields
+        # The firmware never echoes. Twice, as a REPL can be on its way to a restart.
+        if heard.count(request.strip()) > 1:
+            raise NoBoardError(
+                f"{self.port} is at MicroPython's prompt, not in this firmware. Run "
+                "`backlightctl flash BOARD`; if it was only interrupted, reset the board"
+            )
+        return None
+
     def _target(self, *words: str) -> float:
         return float(self.request(*words)["target"])
 
-    def _next_id(self) -> int:
-        self._id = self._id % MOST_ID + 1
-        return self._id
-
-    def _send(self, line: bytes) -> None:
-        try:
-            self.serial.write(line)
-        except OSError as error:
-            raise self._lost(error) from error
-
-    def _lines(self) -> list[bytes]:
-        """The whole lines that have come. Events among them are put by for `watch`."""
-        try:
-            data = ports.read_waiting(self.serial)
-        except OSError as error:
-            raise self._lost(error) from error
-        *lines, rest = (self._received + data).split(b"\n")
-        self._received = rest[-16384:]
-        lines = [line.strip(b"\r") for line in lines]
-        self._events.extend(filter(None, map(wire.event, lines)))
-        return lines
-
-    def _lost(self, error: OSError) -> NoBoardError:
-        return NoBoardError(f"lost {self.port} ({error}): check the cable and the board's power")
-
-    def _watch(self, status_every: float | None) -> Iterator[Event]:
-        beat_at = status_at = time.monotonic()
+    def _reconnect(self, follower: Follower, heard_at: float) -> list[Event]:
         while True:
-            now = time.monotonic()
-            if now >= beat_at:
-                self.request("watch", "on")  # a board that has reset has forgotten it
-                beat_at = now + HEARTBEAT_S
-            if status_every and now >= status_at:
-                self._events.append({"event": "status", **self.status()})
-                status_at = now + status_every
-            self._lines()
-            while self._events:
-                yield self._events.popleft()
-
-    def _reconnect(self, trail: ports.Trail) -> None:
-        while True:
-            self.close()
             time.sleep(RESEND_S)
-            with contextlib.suppress(NoBoardError):
-                name = trail.device() or self.port  # failing that, a board put in its place
-                self.serial = ports.open_port(name, self.timeout)
-                self.request("watch", "on")
-                self.port = name
-                return
+            try:
+                return follower.poll(away_s=time.monotonic() - heard_at)
+            except NoBoardError:
+                if self._connection.closed:
+                    raise

@@ -28,3 +28,7 @@ class NoBoardError(BacklightError):
 
     status = 3
     code = "no_board"
+
+
+class BusyError(NoBoardError):
+    """Another program has the port."""

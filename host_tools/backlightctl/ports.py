@@ -10,18 +10,12 @@ from typing import NamedTuple
 
 import serial
 
-from .errors import NoBoardError
+from .errors import BusyError, NoBoardError
 
-SILICON_LABS = 0x10C4
-# USB vendors of MicroPython's own ports, and of the serial bridges on ESP32 boards.
-VENDORS = {
-    0x2E8A: "Raspberry Pi",
-    0x303A: "Espressif",
-    0xF055: "MicroPython",
-    SILICON_LABS: "CP210x bridge",
-    0x1A86: "CH340 bridge",
-    0x0403: "FTDI bridge",
-}
+# USB vendors of the serial bridges on ESP32 boards, and of MicroPython's own ports.
+BRIDGES = {0x10C4: "CP210x bridge", 0x1A86: "CH340 bridge", 0x0403: "FTDI bridge"}
+VENDORS = {0x2E8A: "Raspberry Pi", 0x303A: "Espressif", 0xF055: "MicroPython"} | BRIDGES
+ID = "id:"  # before a USB serial number, as mpremote has it
 ESPRESSIF_ROM = "303a:1001"  # the USB Serial/JTAG port of an S3 or C3
 BAUD = 115200
 READ_STEP_S = 0.02
@@ -29,12 +23,14 @@ DRAIN_S = 0.5
 SETTLE_S = 2.0  # a starting S3 shows the ROM's port for a moment, before its own
 MAC_DIGITS = 12  # a shorter serial number is often the same on every bridge of its make
 
+WINDOWS = os.name == "nt"
+
 if sys.platform == "win32":
-    _GONE: tuple[type[Exception], ...] = (OSError, ValueError)
+    GONE: tuple[type[Exception], ...] = (OSError, ValueError)
 else:
     import termios
 
-    _GONE = (OSError, ValueError, termios.error)
+    GONE = (OSError, ValueError, termios.error)
 
 
 class Found(NamedTuple):
@@ -44,6 +40,11 @@ class Found(NamedTuple):
     likely: bool  # its USB vendor is one that our boards have
     location: str = ""  # of the USB socket
     serial_number: str = ""
+
+    @property
+    def lasting_name(self) -> str:
+        """For --port. Unlike the device's name, it is the same after a replug."""
+        return self.serial_number and ID + self.serial_number
 
 
 def scan() -> list[Found]:
@@ -76,7 +77,7 @@ class Trail:
         if not (start := self.start):
             return None
         ports = sorted(scan(), key=lambda found: found.device != start.device)
-        known = [found for found in ports if _same_serial(start, found)]
+        known = [found for found in ports if _same_serial(start.serial_number, found.serial_number)]
         if start.location:
             return next(iter([f for f in ports if f.location == start.location] + known), None)
         return next(iter(known + [f for f in ports if f.device == start.device]), None)
@@ -99,32 +100,62 @@ class Trail:
         return self.device()
 
 
-def _same_serial(one: Found, other: Found) -> bool:
+def _same_serial(one: str, other: str) -> bool:
     """An S3's ROM gives its MAC with colons, and MicroPython gives it with two bytes more."""
-    numbers = (re.sub(r"\W", "", found.serial_number).lower() for found in (one, other))
+    numbers = (re.sub(r"\W", "", number).lower() for number in (one, other))
     short, long = sorted(numbers, key=len)
     return len(short) >= MAC_DIGITS and long.startswith(short)
 
 
+def wanted(port: str | None) -> str:
+    return port or os.environ.get("BACKLIGHT_PORT", "")
+
+
+def by_serial_number(port: str) -> bool:
+    return port.lower().startswith(ID)
+
+
 def choose(port: str | None) -> str:
-    """The port given, else BACKLIGHT_PORT, else the only board found."""
-    port = port or os.environ.get("BACKLIGHT_PORT")
-    if port:
-        return port
-    boards = [found.device for found in scan() if found.likely]
+    """The device of the port given, else of BACKLIGHT_PORT, else of the only board found."""
+    if port := wanted(port):
+        return _with_serial_number(port[len(ID) :].strip()) if by_serial_number(port) else port
+    boards = [found for found in scan() if found.likely]
     if not boards:
         raise NoBoardError(
             "no board found. Plug it in with a data cable, or name it with --port. A new Pico "
-            "has no port until `flash --micropython IMAGE`; without hardware, try `sim`"
+            "has no port until `flash` has installed MicroPython; without hardware, try `sim`"
         )
     if len(boards) > 1:
         raise NoBoardError(
-            f"several boards found ({', '.join(boards)}): choose with --port or BACKLIGHT_PORT"
+            f"several boards found ({', '.join(found.device for found in boards)}): choose with "
+            "--port or BACKLIGHT_PORT. `backlightctl ports` shows an id: that survives replugging"
         )
-    return boards[0]
+    return boards[0].device
 
 
-def open_port(name: str, timeout_s: float) -> serial.Serial:
+def _with_serial_number(number: str) -> str:
+    plugged = [found for found in scan() if found.serial_number]
+    devices = [
+        found.device
+        for found in plugged
+        if found.serial_number.lower() == number.lower()
+        or _same_serial(found.serial_number, number)
+    ]
+    if not devices:
+        there = ", ".join(found.lasting_name for found in plugged) or "none that has one"
+        raise NoBoardError(
+            f"no USB device has the serial number {number[:40]!r} (found {there}): plug it in"
+        )
+    if len(devices) > 1:
+        raise NoBoardError(
+            f"{' and '.join(devices)} have the same serial number: give --port the device, or on "
+            "Linux its link in /dev/serial/by-path, which names the USB socket"
+        )
+    return devices[0]
+
+
+def open_port(name: str, timeout_s: float, usb: Found | None = None) -> serial.Serial:
+    """Opens and locks it, or raises at once. `usb` saves Windows a slow look at what it is."""
     try:
         port: serial.Serial = serial.serial_for_url(
             name,
@@ -134,25 +165,26 @@ def open_port(name: str, timeout_s: float) -> serial.Serial:
             exclusive=True,
             do_not_open=True,
         )
-        # RTS asserted with DTR clear resets an ESP32. pyserial's defaults avoid that, except
-        # with the CP210x driver of Windows, which sets the two at different times.
-        staggered = os.name == "nt" and any(
-            found.device == name and found.usb_id.startswith(f"{SILICON_LABS:04x}")
-            for found in scan()
-        )
-        if staggered:
+        # RTS asserted with DTR clear resets an ESP32. A POSIX driver moves the two at once, but
+        # one of Windows may not. A bridge works with both clear, so there they never move.
+        usb = (usb or Trail(name).start) if WINDOWS else None
+        if usb and int(usb.usb_id[:4], 16) in BRIDGES:
             port.dtr = port.rts = False
         port.open()
-        if staggered:
-            port.dtr = True
-            port.rts = True
-    except (OSError, ValueError) as error:
-        raise NoBoardError(_explain(name, error)) from error
+    except GONE as error:
+        raise _explain(name, error) from error
     if link := getattr(port, "_socket", None):
         import socket
 
         link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return port
+
+
+def raise_lines(port: serial.Serial) -> None:
+    """Another tool lowers them as it leaves, and a USB board then takes the port for closed."""
+    with contextlib.suppress(OSError):  # a pty has no such lines
+        port.dtr = True  # before RTS, or an ESP32 resets
+        port.rts = True
 
 
 def read_waiting(port: serial.Serial) -> bytes:
@@ -169,7 +201,7 @@ def drain(port: serial.Serial) -> None:
     `flush` alone would wait for ever on a board that has stopped reading.
     """
     deadline = time.monotonic() + DRAIN_S
-    with contextlib.suppress(*_GONE):
+    with contextlib.suppress(*GONE):
         while port.is_open and getattr(port, "out_waiting", 0) > 0:
             if time.monotonic() > deadline:
                 return
@@ -179,11 +211,12 @@ def drain(port: serial.Serial) -> None:
 
 def set_timeout(port: serial.Serial, timeout_s: float) -> None:
     drain(port)
-    with contextlib.suppress(*_GONE):  # if it has gone, the next read or write says so
+    with contextlib.suppress(*GONE):  # if it has gone, the next read or write says so
         port.timeout = timeout_s
 
 
 def close_port(port: serial.Serial) -> None:
+    """For a port that no other program has open."""
     drain(port)
     with contextlib.suppress(OSError, ValueError):  # a pty or an unplugged port has no such lines
         port.rts = False  # before DTR, or an ESP32 resets
@@ -195,20 +228,32 @@ def close_port(port: serial.Serial) -> None:
         port.close()
 
 
-def _explain(name: str, error: Exception) -> str:
+def busy(name: str) -> BusyError:
+    return BusyError(
+        f"{name} is busy: close the program that has it (Thonny, mpremote, a terminal), "
+        "let `flash` finish, or raise --timeout"
+    )
+
+
+def _explain(name: str, error: Exception) -> NoBoardError:
     number, text = getattr(error, "errno", None), str(error)
-    # Windows says "Access is denied" of a port that is in use.
-    if number in (errno.EBUSY, errno.EAGAIN) or "Access is denied" in text:
-        return f"{name} is busy: close the program that has it (Thonny, mpremote, a terminal)"
+    # Windows denies access to a port that is in use. pyserial gives only the text of that error,
+    # whose message is in the user's language.
+    if number in (errno.EBUSY, errno.EAGAIN) or re.search("PermissionError|Access is denied", text):
+        return busy(name)
     if number in (errno.EACCES, errno.EPERM):
-        return (
+        return NoBoardError(
             f"no permission to open {name}: install the rule that `backlightctl udev` prints, "
             "or join the dialout group and log in again"
         )
     if number == errno.ENOENT or "FileNotFoundError" in text:
-        return f"{name} does not exist: plug the board in, and see `backlightctl ports`"
+        return NoBoardError(
+            f"{name} does not exist: plug the board in, and see `backlightctl ports`"
+        )
     if "refused" in text:
-        return f"nothing is listening at {name}: start `backlightctl sim`, and use its URL"
-    return (
+        return NoBoardError(
+            f"nothing is listening at {name}: start `backlightctl sim`, and use its URL"
+        )
+    return NoBoardError(
         f"cannot open {name} ({text}): give a device from `backlightctl ports`, or a pyserial URL"
     )

@@ -8,6 +8,8 @@ from backlight.protocol.link import LINE_BYTES
 
 from .errors import RefusedError, UsageError
 
+LONGEST_REPLY = 32768  # bytes; two full fault logs take less than half
+
 
 def frame(request_id: int, *words: str) -> bytes:
     """A request line. No word can end the line, split itself or pose as an id or a checksum."""
@@ -38,6 +40,11 @@ def reply(line: bytes, request_id: int) -> dict[str, Any] | None:
         code, _, message = rest.partition(" ")
         raise RefusedError(code, message)
     return _object(rest) if kind == "ok" else None
+
+
+def arriving(heard: bytes, request_id: int) -> bool:
+    """Whether the reply has begun, and not yet ended."""
+    return b"@%d ok" % request_id in heard.rpartition(b"\n")[2]
 
 
 def event(line: bytes) -> dict[str, Any] | None:
