@@ -71,6 +71,11 @@ def complete(name: str, given: dict[str, Any]) -> dict[str, Any]:
     return table
 
 
+def range_v(ambient: dict[str, Any], adc_mv: tuple[int, int]) -> tuple[float, float]:
+    """What a light sensor must keep to, so that it is read truly and never passes for broken."""
+    return max(ambient["valid_min"], adc_mv[0] / 1000), min(ambient["valid_max"], adc_mv[1] / 1000)
+
+
 def ntc_volts(table: dict[str, Any], celsius: float) -> float:
     ohms = table["r25"] * math.exp(table["beta"] * (1 / (celsius + 273.15) - 1 / 298.15))
     return float(SUPPLY_V * ohms / (ohms + table["r_series"]))
