@@ -9,6 +9,8 @@ if False:
 
     from ..ports.timebase import Ledc, Slice
 
+_SHAPING = ("frequency", "curve", "gamma", "table", "min_level", "max_level")
+
 
 def _offers(plan: Plan, key: str) -> bool:
     return key not in settings.CHIP_SETTINGS or key in plan.chip.SETTINGS
@@ -49,6 +51,14 @@ class Configuration:
             self._changed = changed
         self.ignored.pop(key, "")
         self.changes += 1
+
+    def warning(self, key: str) -> str:
+        """What would be noticed on the panel, for someone who has just changed this setting."""
+        if key not in _SHAPING:
+            return ""
+        from .cautions import cautions
+
+        return "; ".join(["%s %s: lower %s" % caution for caution in cautions(self.plan)])
 
     def stored(self) -> "dict[str, str]":
         stored = dict(self.ignored)

@@ -1,5 +1,6 @@
 """`config`."""
 
+import sys
 from argparse import Namespace
 
 from ..client import Backlight
@@ -12,4 +13,7 @@ def config(args: Namespace) -> None:
         words.append("".join("".join(args.value).split()))
     with Backlight(args.port, args.timeout) as light:
         reply = light.request("config", *words)
-    emit(args, reply, plain(*reply.values()) if words and reply else fields(reply))
+    shown = {key: value for key, value in reply.items() if key != "warning"}
+    emit(args, reply, plain(*shown.values()) if words and shown else fields(shown))
+    if "warning" in reply:
+        print(f"backlightctl: warning: {reply['warning']}", file=sys.stderr)
