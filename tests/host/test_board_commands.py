@@ -37,12 +37,12 @@ def test_init_overwrites_nothing(run, tmp_path):
     [
         ("pico-bd81a76", "GP3 EN 29 10k pull-down"),
         ("pico-bd81a76", "GP10 FAIL1 9 100k pull-up to 3.3 V"),
-        ("pico-bd81a76", "GP12 LEDEN1 11 to an N-FET"),
+        ("pico-bd81a76", "GP12 LEDEN1 11 10k pull-down, then an N-FET"),
         ("esp32c3-bd81a76", "GPIO4 PWM 8"),
         ("pico-bd81a44", "GP2 PWM 26 (EFV ?)"),
         ("pico-bd82a26", "GP11 FAIL2 22"),
         ("pico-bd8113", "- VDAC 15 tie to VREG"),
-        ("pico-bd6581", "GP3 RSTB D1 220 ohms in series"),
+        ("pico-bd6581", "GP3 RSTB D1 10k pull-down, then 220 ohms in series"),
         ("pico-dashboard", "GP27 (temperature)"),
     ],
 )

@@ -47,7 +47,7 @@ def test_the_firmware_is_told_no_package(mcu):
     assert support.board(mcu=mcu).for_device()["mcu"] == "rp2350"
 
 
-def test_an_interrupt_from_gpio_30_up_needs_a_newer_micropython():
+def test_an_input_from_gpio_30_up_is_warned_of():
     assert found("rp2350b", pins={"fail1": 29}) == []
     assert found("rp2350b", pins={"fail1": 30}) == [("warning", "pins.fail1")]
     assert found("rp2350b", illumination={"pin": 35}) == [("warning", "illumination.pin")]
@@ -62,6 +62,6 @@ def test_init_keeps_the_package(run, tmp_path):
 def test_wiring_pulls_down_hard_enough_for_erratum_e9(mcu, asked):
     wired = support.board("pico-dashboard", mcu=mcu, pins={"fail1": {"gpio": 10, "invert": True}})
     parts = {wire.chip_pin: wire.parts for wire in wiring.connections(wired)}
-    for pin in ("(illumination)", "FAIL1"):
-        assert ("8.2k or less to ground" in parts[pin]) == asked
+    assert ("8.2k or less to ground" in parts["(illumination)"]) == asked
+    assert "N-FET" in parts["FAIL1"]  # which holds it low harder than any resistor
     assert "8.2k" not in parts["FAIL2"]

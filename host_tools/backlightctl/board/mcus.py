@@ -28,7 +28,7 @@ class Mcu:
     dac: Container[int] = ()
     adc_mv: tuple[int, int] = (30, 3270)  # where it tells a voltage from a short or an open wire
     oldest: tuple[int, ...] = OLDEST
-    pull_down: str = ""  # what an input needs, where the internal one is too weak
+    pull_down_ohms: float = 0  # what an input needs, where the internal one is too weak
     package: str = ""
     assumed: bool = False  # the package was told from the pins
 
@@ -36,6 +36,10 @@ class Mcu:
     def full_name(self) -> str:
         """As a board file has it."""
         return self.name + self.package
+
+    def polls(self, gpio: int) -> bool:
+        """Whether the firmware reads this pin from time to time, for want of an interrupt."""
+        return self.platform == "rp2" and gpio not in FEW_INTERRUPTS
 
     def interrupts_late(self, gpio: int) -> bool:
         """Whether an interrupt on this pin needs `ALL_INTERRUPTS_FROM`."""
@@ -65,7 +69,7 @@ MCUS = {
             adc=range(26, 30),
             good=_RP2_GOOD,
             reserved=(23, 24, 25, 29),
-            pull_down="8.2k",  # erratum E9
+            pull_down_ohms=8.2e3,  # erratum E9
         ),
         Mcu(
             "esp32",

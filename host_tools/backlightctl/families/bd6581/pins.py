@@ -1,19 +1,70 @@
 """The BD6581's pins, and how to wire them."""
 
-from ...datasheet.pinout import Pinout, numbered
+from collections.abc import Iterator
+
+from ...datasheet.design import Design
+from ...datasheet.parts import GROUND, LOGIC, OPEN, Kind, Part, pull, series, tie
+from ...datasheet.pinout import Fixed, Harm, Pinout, grounded, numbered
+
+_CURRENT = "LED Current Setting Range"
+_START_OHMS = 47e3  # 13 uA, from that section's table
+
+
+def _iseth(design: Design) -> tuple[Part, ...]:
+    """Fig.61. The firmware counts on the resistor to ground wherever a GPIO sets the current."""
+    given = design.values
+    r_iset = series(given["r_iset"]) if "r_iset" in given else Part(Kind.SERIES, name="r_iset")
+    assumed = design.chip.R_ISET_GROUND if "iseth" in given["gpios"] else None
+    to_ground = given.get("r_iset_ground", assumed)
+    return (r_iset, pull(to_ground)) if to_ground else (r_iset,)
+
+
+def _fixed(design: Design) -> Iterator[Fixed]:
+    """Terminal processing."""
+    given = design.values
+    if "r_iset_low" in given or design.pulsed_pin() == "pwmdrv":
+        starting = tie(GROUND), series(given.get("r_iset_low", _START_OHMS))
+        yield Fixed("ISETL", "C4", starting, "without this starting current the boost is unstable")
+    else:
+        yield Fixed("ISETL", "C4", (OPEN,))
+    yield from grounded("test B3, gnd D2, gnd D4")
+
+
+def _notes(_design: Design) -> Iterator[str]:
+    yield (
+        "No input may be driven above VBAT, so power the driver no later than the MCU. If the MCU "
+        "is up first, only the series resistors keep the inputs' current under the 50 mA limit."
+    )
+    yield (
+        "RSTB powers part of the chip. Keep its pull-down on the MCU's side of the series "
+        "resistor, where the two cannot divide its voltage."
+    )
+    yield "Put no capacitor on ISETH or ISETL: it can make the LED current oscillate."
+    yield (
+        "Fit a fuse in the coil's supply. The chip cannot stop the current into a short at VOUT, "
+        "which flows through the coil and the diode."
+    )
+    yield "With VBAT at 5.5 V or less, join VBAT and VREG."
+    yield "Ground every unused LED pin."
+
 
 PINOUT = Pinout(
     numbered("rstb D1, pwmdrv C5, pwmpow C2, failsel D3, iseth B4, gnd B5"),
+    regulator_number="C3",
+    regulator_farads=1e-6,
     dimming=("pwmdrv", "pwmpow"),
     analog=("iseth",),
     straps=("failsel",),
-    high_to={"pwmpow": "3.3 V"},  # PWMPOW low turns VREG off
-    in_series="220 ohms in series, ",
-    after_analog=", buffered, through r_iset",
-    notes=(
-        "No input may be driven above VBAT, so power the driver no later than the MCU.",
-        "With dimming on PWMDRV, fit the ISETL resistor: without its starting current the "
-        "boost is unstable. With VBAT at 5.5 V or less, join VBAT and VREG.",
-        "Ground every unused LED pin.",
-    ),
+    high_to={"pwmpow": LOGIC},  # PWMPOW low turns VREG off
+    harmful={
+        ("iseth", "low"): Harm(
+            "shorts r_iset, and drives up to 90 mA through LED pins rated for 25 mA", _CURRENT
+        ),
+        ("iseth", "high"): Harm("sets no LED current, so the panel stays dark", _CURRENT),
+    },
+    series_ohms=220,  # Control Signal input Timing
+    series_key="r_signal",
+    current_setting=_iseth,
+    fixed=_fixed,
+    notes=_notes,
 )

@@ -1,13 +1,20 @@
 """The BD8113's pins, and how to wire them."""
 
-from ...datasheet.pinout import Pinout, numbered
+from ...datasheet.pinout import Pinout, grounded, numbered
+
+_NOTES = (
+    "No pin may be above VCC, and EN must rise after VCC, so power the driver no later than the "
+    "MCU. If the MCU is up first, the series resistors hold each input to 3.3 mA and the pull-ups "
+    "hold each FAIL pin to about 0.1 mA. That limits the harm; the datasheet allows none.",
+    "Leave an unused LED pin open.",
+)
 
 PINOUT = Pinout(
     numbered("en 4, pwm 8, sync 6, fail1 9, fail2 10, leden 11, vdac 15, gnd 7"),
+    regulator_number="24",
     analog=("vdac",),
     straps=("leden",),
-    notes=(
-        "No input may be driven before VCC is up, so power the driver no later than the MCU.",
-        "Leave an unused LED pin open.",
-    ),
+    series_ohms=1e3,  # Absolute maximum ratings. It costs 50 mV of a high, and 20 ns of an edge
+    fixed=lambda _design: grounded("pgnd 17, dgnd 19"),
+    notes=lambda _design: _NOTES,
 )

@@ -1,32 +1,101 @@
 """The BD81A's pins, and how to wire them."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
-from ...datasheet.pinout import Pinout, numbered
+from ... import units
+from ...datasheet.design import Design, MissingError
+from ...datasheet.parts import GROUND, OPEN, VOUT, capacitor, tie
+from ...datasheet.pinout import Fixed, Pinout, numbered, pulled_up_flags
 
 _STRAPS = ("leden1", "leden2")
+_MUV = numbered(
+    "en 17, pwm 26, sync 23, fail1 27, fail2 28, leden1 1, leden2 2, shdeten 24, gnd 25"
+)
+_MUV_POWER = numbered("vreg 16, vdisc 12, pgnd 9, dgnd 11")
+_EFV = numbered("en 27, leden1 11, leden2 12, vreg 26, vdisc 22, pgnd 19, dgnd 21")
+
+
+def _boosts(design: Design) -> bool:
+    return design.values.get("topology") == "boost"
+
+
+def _fixed(numbers: dict[str, str], design: Design) -> Iterator[Fixed]:
+    if "sscg" in numbers and "c_sscg" in design.values:  # Spread Spectrum Function
+        yield Fixed("SSCG", numbers["sscg"], (capacitor(design.c_sscg),))
+    elif "sscg" in numbers:
+        yield Fixed("SSCG", numbers["sscg"], (tie(GROUND),), "spread spectrum is not used")
+    if _boosts(design):  # Output Voltage Discharge Circuit
+        remark = "in boost it would drain the supply through the coil while EN is low"
+        yield Fixed("VDISC", numbers["vdisc"], (OPEN,), remark)
+    else:
+        remark = "the wait before a restart counts on it"
+        yield Fixed("VDISC", numbers["vdisc"], (tie(VOUT),), remark)
+    for name in ("pgnd", "dgnd"):
+        yield Fixed(name.upper(), numbers[name], (tie(GROUND),))
+    yield Fixed("EXP-PAD", "-", (tie(GROUND),))
+
+
+def _notes(design: Design) -> Iterator[str]:
+    if _boosts(design):  # Application Examples
+        try:
+            limit = f" ({units.show(design.ocp_max, units.AMP)})"
+        except MissingError:
+            limit = ""
+        yield (
+            "Fit a fuse between VCC and the sense resistor: in boost, the chip cannot stop the "
+            "current into a short at VOUT or an LED pin. Rate it above the over-current "
+            f"limit{limit} and below what the coil and the diode can carry."
+        )
+    # Timing Chart *1, and Absolute Maximum Ratings
+    yield "EN, PWM and SYNC may be driven before VCC is up."
+    if pulled_up_flags(design):
+        yield (
+            "A FAIL pin may not be above VCC, but its pull-up takes it there while only the MCU "
+            "has power. 100k holds the current to about 0.1 mA, so use no less. To avoid it, feed "
+            "both from one supply, or read the pin through an N-FET with invert = true."
+        )
+    used, pins = design.strings, design.chip.STRINGS[0]
+    if used < pins:  # Table 1
+        yield f"Leave {', '.join(f'LED{n + 1}' for n in range(used, pins))} open."
+
+
 BD81A76 = Pinout(
     numbered("en 29, pwm 8, sync 5, fail1 9, fail2 10, leden1 11, leden2 12, gnd 7"),
+    regulator_number="28",
     straps=_STRAPS,
     limited=_STRAPS,
+    fixed=partial(_fixed, numbered("sscg 6, vdisc 24, pgnd 21, dgnd 23")),
+    notes=_notes,
 )
 BD81A44 = Pinout(  # of the MUV package
-    numbered("en 17, pwm 26, sync 23, fail1 27, fail2 28, leden1 1, leden2 2, shdeten 24, gnd 25"),
+    _MUV,
+    regulator_number=_MUV_POWER["vreg"],
     straps=(*_STRAPS, "shdeten"),
     limited=(*_STRAPS, "shdeten"),
+    fixed=partial(_fixed, _MUV_POWER),
+    notes=_notes,
 )
-EFV_NUMBERS = numbered("en 27, leden1 11, leden2 12")
 
 
 def bd81a44(package: str) -> Pinout:
     if package == "MUV":
         return BD81A44
-    numbers = {}
-    for pin, muv in BD81A44.numbers.items():
-        efv = f"EFV {EFV_NUMBERS.get(pin, '?')}"
-        numbers[pin] = efv if package == "EFV" else f"{muv} ({efv})"
+
+    def in_package(numbers: dict[str, str]) -> dict[str, str]:
+        efv = {pin: f"EFV {_EFV.get(pin, '?')}" for pin in numbers}
+        return efv if package == "EFV" else {pin: f"{numbers[pin]} ({efv[pin]})" for pin in efv}
+
     caveat = (
         "Pin numbers are for the MUV package, or the EFV where marked. The EFV's pins 2 to 10 "
         "are not given, as our copy of that table is garbled: see your datasheet's drawing."
     )
-    return replace(BD81A44, numbers=numbers, caveats=(caveat,))
+    power = in_package(_MUV_POWER)
+    return replace(
+        BD81A44,
+        numbers=in_package(_MUV),
+        regulator_number=power["vreg"],
+        fixed=partial(_fixed, power),
+        caveats=(caveat,),
+    )
