@@ -32,6 +32,7 @@ def test_the_firmware_gets_its_thresholds_in_millivolts_of_vout():
         "scale": 16 * 256,
         "zero_mv": 500,
         "lit_mv": 13_090,  # 0.85 of 5 x 2.9 V + 0.9 V
+        "working_mv": [15_400, 18_600],  # 5 x 2.9 V + 0.9 V, and 5 x 3.5 V + 1.1 V
         "high_mv": 20_460,  # 1.1 of 5 x 3.5 V + 1.1 V
         "most_mv": 43_890,  # 1.1 of 2.1 V x 380k / 20k
         "supply_mv": [9000, 16_000],

@@ -67,6 +67,7 @@ def for_device(table: dict[str, Any], design: Design, adc_mv: tuple[int, int]) -
         "pin": table["pin"],
         "scale": round(256 * ratio(table)),
         "zero_mv": round(1000 * zero_v(table, adc_mv)),
+        "working_mv": [round(1000 * volts) for volts in working_v(design)],
         "lit_mv": round(1000 * lit_v(design)),
         "high_mv": round(1100 * working_v(design)[1]),
         "most_mv": round(min((adc_mv[1] - 1) * ratio(table), 1100 * highest_v(design))),
