@@ -1,7 +1,5 @@
 """What the ports share. Levels given to an output are those that the chip is to see."""
 
-import select
-import sys
 import time
 from array import array
 
@@ -11,6 +9,7 @@ from machine import PWM, Pin
 if False:
     from collections.abc import Callable, Sequence
 
+    from .console import Console
     from .ticker import Ticker
     from .timebase import Ledc, Slice, Timebase
 
@@ -126,45 +125,6 @@ class Input:
             pin.irq(None)
 
 
-class Console:
-    """The serial port. Nothing here waits for the host."""
-
-    def __init__(self) -> None:
-        poll = select.poll()
-        poll.register(sys.stdin, select.POLLIN)
-        self._ipoll = poll.ipoll
-        self._readinto = sys.stdin.buffer.readinto  # type: ignore[union-attr]
-        self._buffer = bytearray(64)
-        self._byte = bytearray(1)
-
-    def wait(self, wait_ms: int) -> bool:
-        """Sleep until there is input, or for at most `wait_ms`."""
-        for _ in self._ipoll(wait_ms):
-            return True
-        return False
-
-    def read(self) -> bytes:
-        """Call after `wait` has said yes. Byte by byte, as a longer read would block."""
-        buffer, byte = self._buffer, self._byte
-        ipoll, readinto = self._ipoll, self._readinto
-        count = 0
-        while True:
-            readinto(byte)
-            buffer[count] = last = byte[0]
-            count += 1
-            if last == 10 or count == 64:
-                break
-            for _ in ipoll(0):
-                break
-            else:
-                break
-        return bytes(buffer[:count])
-
-    def write(self, data: bytes) -> int:
-        """Send as much as cannot stall, and return how much that was."""
-        raise NotImplementedError
-
-
 class Port:
     HARD_INTERRUPTS = False
     counter: "Slice | Ledc"
@@ -182,7 +142,7 @@ class Port:
     def ticker(self, tick_ms: int, callback: "Callable[[int], None]") -> "Ticker":
         raise NotImplementedError
 
-    def console(self) -> Console:
+    def console(self) -> "Console":
         raise NotImplementedError
 
     def start_watchdog(self, timeout_ms: int) -> "Callable[[], None]":

@@ -1,18 +1,18 @@
 """ESP32, ESP32-S3 and ESP32-C3."""
 
-import sys
 import time
 from array import array
 
 import machine
 from machine import Pin, Timer
 
-from .base import ANALOG_HZ, KEPT_WORDS, Console, Output, Port
+from .base import ANALOG_HZ, KEPT_WORDS, Output, Port
 from .timebase import Ledc
 
 if False:
     from collections.abc import Callable, Sequence
 
+    from .console import Console
     from .ticker import Ticker
     from .timebase import Timebase
 
@@ -20,10 +20,6 @@ _CLASSIC = hasattr(machine, "DAC")  # of the three, only it has one
 _DAC_PINS = (25, 26)
 _BLANK_HZ = 10_000_000
 _BLANK_MS = 25  # longer than any cycle that an earlier run can have left going
-_POLL_STEP_MS = 10
-_WRITE_BYTES = 32  # under 3 ms at 115200 baud, and fades wait while a write blocks
-_STALLED_MS = 50
-_MUTE_MS = 2000
 _DAYS_MS = 500_000_000
 
 
@@ -108,41 +104,6 @@ class _Output(Output):
         self._written_at = time.ticks_us()
 
 
-class _Console(Console):
-    def __init__(self) -> None:
-        super().__init__()
-        self._stalled_at: int | None = None
-        self._heard = False
-
-    def wait(self, wait_ms: int) -> bool:
-        if wait_ms >= _POLL_STEP_MS:
-            return Console.wait(self, wait_ms - wait_ms % _POLL_STEP_MS)
-        if Console.wait(self, 0):
-            return True
-        time.sleep_ms(wait_ms)  # poll would round this up to its step
-        return False
-
-    def read(self) -> bytes:
-        self._heard = True
-        return Console.read(self)
-
-    def write(self, data: bytes) -> int:
-        # Nothing tells whether native USB has room. After one stall, drop all output until
-        # some time has passed and the host has spoken again.
-        began = time.ticks_ms()
-        if self._stalled_at is not None:
-            if not self._heard or 0 <= time.ticks_diff(began, self._stalled_at) < _MUTE_MS:
-                return len(data)
-            self._stalled_at = None
-            sys.stdout.buffer.write(b"\r\n")  # ends the line that the stall cut
-        part = data[:_WRITE_BYTES]
-        sys.stdout.buffer.write(part)
-        if time.ticks_diff(time.ticks_ms(), began) > _STALLED_MS:
-            self._stalled_at = time.ticks_ms()
-            self._heard = False
-        return len(part)
-
-
 class Esp32(Port):
     def __init__(self) -> None:
         self.counter = Ledc(16 if _CLASSIC else 13)
@@ -159,8 +120,10 @@ class Esp32(Port):
 
         return Ticker(Timer(0), tick_ms, callback)
 
-    def console(self) -> Console:
-        return _Console()
+    def console(self) -> "Console":
+        from .console import Esp32Console
+
+        return Esp32Console()
 
     def stop_watchdog(self) -> None:
         self.start_watchdog(_DAYS_MS)

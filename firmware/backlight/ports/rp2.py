@@ -1,17 +1,17 @@
 """RP2040 and RP2350. Register names are those of their datasheets."""
 
-import select
 import sys
 
 import machine
 from machine import Timer, mem32
 
-from .base import KEPT_WORDS, Console, Input, Output, Port
+from .base import KEPT_WORDS, Input, Output, Port
 from .timebase import Slice
 
 if False:
     from collections.abc import Callable, Sequence
 
+    from .console import Console
     from .ticker import Ticker
     from .timebase import Timebase
 
@@ -21,8 +21,6 @@ _SLICE_BYTES, _CSR, _DIV, _CTR, _CC, _TOP = 0x14, 0x00, 0x04, 0x08, 0x0C, 0x10
 _WATCHDOG = 0x400D8000 if _RP2350 else 0x40058000
 _REASON, _SCRATCH0, _ATOMIC_CLEAR = 0x08, 0x0C, 0x3000
 _ENABLE, _REASON_TIMER, _REASON_FORCE = 1 << 30, 1, 2
-_CDC_IN_BUFFER_CONTROL, _AVAILABLE = 0x50100090, 1 << 10  # USB endpoint 2
-_CDC_FIFO_BYTES = 256
 _IRQ_GPIOS = 30  # up to MicroPython 1.28, `Pin.irq` on a higher one writes past a table's end
 
 
@@ -56,22 +54,6 @@ class _PolledInput(Input):
         pass
 
 
-class _Console(Console):
-    def __init__(self) -> None:
-        super().__init__()
-        self._room = select.poll()
-        self._room.register(sys.stdout, select.POLLOUT)
-
-    def write(self, data: bytes) -> int:
-        # A write that does not fit stalls for 500 ms, and POLLOUT promises one byte. But while
-        # no packet waits for the host, the whole FIFO is free.
-        for _ in self._room.ipoll(0):
-            part = data[: 1 if mem32[_CDC_IN_BUFFER_CONTROL] & _AVAILABLE else _CDC_FIFO_BYTES]
-            sys.stdout.buffer.write(part)
-            return len(part)
-        return 0
-
-
 class Rp2(Port):
     HARD_INTERRUPTS = True
 
@@ -95,8 +77,10 @@ class Rp2(Port):
 
         return Ticker(Timer(-1), tick_ms, callback, hard=True)
 
-    def console(self) -> Console:
-        return _Console()
+    def console(self) -> "Console":
+        from .console import Rp2Console
+
+        return Rp2Console()
 
     def stop_watchdog(self) -> None:
         mem32[_WATCHDOG + _ATOMIC_CLEAR] = _ENABLE
