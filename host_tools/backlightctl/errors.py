@@ -1,5 +1,7 @@
 """Errors whose message names the cause and the fix, each with the CLI's exit status."""
 
+from collections.abc import Iterable
+
 
 class BacklightError(Exception):
     status = 1
@@ -32,3 +34,11 @@ class NoBoardError(BacklightError):
 
 class BusyError(NoBoardError):
     """Another program has the port."""
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A remark for a message, or nothing if no known word is close."""
+    import difflib
+
+    close = difflib.get_close_matches(word.strip()[:60].lower(), list(known), n=1)
+    return f" (did you mean {close[0]}?)" if close else ""

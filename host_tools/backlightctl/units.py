@@ -14,7 +14,7 @@ _SPELLINGS = {
     VOLT: ("v",),
     AMP: ("a",),
     HERTZ: ("hz",),
-    SECOND: ("s", "sec"),
+    SECOND: ("s", "sec", "secs", "second", "seconds"),
     WATT: ("w",),
     PERCENT: ("%",),
     CELSIUS: ("°c", "c", "oc", "degc"),
@@ -49,6 +49,8 @@ _PREFIXES = {
     WATT: "m",
     LUX: "k",
 }
+_LONG_TIMES_S = dict.fromkeys(("min", "mins", "minute", "minutes"), 60)
+_LONG_TIMES_S |= dict.fromkeys(("h", "hr", "hour", "hours"), 3600)
 _NUMBER = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+))(?:e([-+]?\d{1,2}))? ?(\D*)", re.I | re.A)
 _INFIX = re.compile(r"(\d*)([^\d\s.,+-])(\d+) ?(\D*)", re.A)  # 4k7, R075, 3V2
 
@@ -64,7 +66,8 @@ def parse(value: object, unit: str) -> float:
         raise ValueError(f"is too long for a number: {advice}")
     if match := _NUMBER.fullmatch(text):
         digits, exponent, suffix = match[1], int(match[2] or 0), match[3]
-    elif match := _INFIX.fullmatch(text):
+    elif (match := _INFIX.fullmatch(text)) and (unit, match[2].lower()) != (SECOND, "h"):
+        # 4k7 is 4.7k, but 1h30 is not 1.3 hours.
         digits, exponent, suffix = f"{match[1]}.{match[3]}", 0, match[2] + match[4]
     else:
         raise ValueError(f"is not a number: {advice}")
@@ -73,8 +76,8 @@ def parse(value: object, unit: str) -> float:
         raise ValueError(f"could be {whole} or {decimal}: write the one that you mean")
     number = float(digits.replace(",", ".") + f"e{exponent}")
     suffix = suffix.replace(" ", "")
-    if unit == SECOND and suffix.lower() == "min":
-        return number * 60
+    if unit == SECOND and suffix.lower() in _LONG_TIMES_S:
+        return number * _LONG_TIMES_S[suffix.lower()]
     # Nobody has a 40 F capacitor, and a bare time could be either seconds or ms.
     if not suffix and number and (unit == SECOND or (unit in (FARAD, HENRY) and number >= 1e-3)):
         raise ValueError(f"needs its unit: {advice}")

@@ -2,11 +2,13 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 
 import pytest
 
+from backlightctl.cli.parser import build
 from devtools.processes import script
 from support import eventually
 
@@ -23,6 +25,7 @@ def test_levels_are_set_and_stepped_as_fingers_know_them(run, board_on_port):
         ("set -5", "0.01"),
         ("off", "0"),
         ("on --fade 1s", "0.01"),
+        ("on --fade 1h", "0.01"),
         ("auto", "off"),
         ("config tries 5", "5"),
         ("config recovery.tries", "5"),
@@ -48,6 +51,8 @@ def test_json_has_the_fields_of_the_protocol(run, board_on_port):
         (("set", "40\nmaintenance"), 2, "not a level"),
         (("set", "40", "--fade", "300"), 2, "300ms"),
         (("set", "40", "--fade", "2000min"), 1, "at most"),
+        (("set", "40", "--fade", "1.01 hours"), 1, "at most"),
+        (("set", "40", "--fade", "0h30"), 2, "300ms"),
         (("config", "strings", "3"), 1, "6, 5, 4, 1"),
         (("config", "colour"), 1, "config lists them"),
         (("config", "curve", "log*00000000"), 2, "cannot be sent"),
@@ -58,6 +63,9 @@ def test_json_has_the_fields_of_the_protocol(run, board_on_port):
         (("play", "lux", "plenty"), 1, "not a number"),
         (("--timeout", "0", "get"), 2, "above zero"),
         (("dim",), 2, "invalid choice"),
+        (("stauts",), 2, "did you mean status?"),
+        (("help", "wacth"), 2, "did you mean watch?"),
+        ((), 2, "Control the light:"),
     ],
 )
 def test_bad_input_is_explained_and_changes_nothing(run, board_on_port, words, status, told):
@@ -66,6 +74,35 @@ def test_bad_input_is_explained_and_changes_nothing(run, board_on_port, words, s
     assert result[:2] == (status, "")
     assert told in result[2]
     assert run("get")[1] == "25\n"
+
+
+def test_help_groups_every_command_and_its_examples_parse(run, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    status, out, _ = run("help")
+    assert (status, out) == run("--help")[:2]
+    assert max(map(len, out.splitlines())) <= 80
+    commands = build()._subparsers._group_actions[0].choices
+    assert sorted(re.findall(r"^    (\w+)", out, re.M)) == sorted(commands)
+    examples = [line.split() for line in re.findall(r"^  backlightctl (.*?)  ", out, re.M)]
+    assert [build().parse_args(words).verb for words in examples][:2] == ["flash", "set"]
+    for name in commands:
+        assert run("help", name)[1].startswith(f"usage: backlightctl {name} ")
+
+
+def test_inject_alone_lists_the_faults_one_to_a_line(run, board_on_port):
+    status, out, _ = run("inject")
+    assert status == 0
+    assert re.search(r"^  open +an open LED string$", out, re.M)
+    assert "ntc_open" in json.loads(run("inject", "--json")[1])["faults"]
+
+
+def test_a_fault_that_passed_is_not_worded_like_a_test_result(run, board_on_port):
+    run("set", "60")
+    eventually(lambda: json.loads(run("status", "--json")[1])["state"] == "on")
+    run("inject", "open")  # VOUT meets OVP for a moment
+    eventually(lambda: '"action": "passed"' in run("faults", "--json")[1])
+    assert "went away by itself" in run("faults")[1]
+    assert "passed" not in run("faults")[1]
 
 
 def test_an_error_is_json_too(run, board_on_port):

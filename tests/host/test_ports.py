@@ -10,6 +10,7 @@ import serial
 
 from backlightctl import ports
 from backlightctl.deploy.repl import Repl
+from backlightctl.errors import BusyError
 
 
 @pytest.fixture
@@ -55,7 +56,7 @@ def test_a_busy_port_and_a_forbidden_one(run, monkeypatch):
     ends = os.openpty()
     name = os.ttyname(ends[1])
     with serial.Serial(name, exclusive=True):
-        assert "busy: close the program" in told(run("--port", name, "get"))
+        assert "busy: close the program" in told(run("--port", name, "--timeout", 0.1, "get"))
 
     def deny(*_arguments):
         raise PermissionError(errno.EACCES, "Permission denied")
@@ -89,6 +90,25 @@ def test_opening_and_closing_never_resets_an_esp32(monkeypatch):
     ports.close_port(port)
     assert port.seen[-1] == (False, False)
     assert (True, False) not in port.seen
+
+
+@pytest.mark.parametrize(("vendor", "raised"), [(0x10C4, False), (0x1A86, False), (0x2E8A, True)])
+def test_on_windows_a_bridge_is_opened_with_its_lines_at_rest(plug, monkeypatch, vendor, raised):
+    plug(("COM7", vendor))
+    monkeypatch.setattr("backlightctl.ports.WINDOWS", True)
+    monkeypatch.setattr("serial.Serial", Lines)
+    port = ports.open_port("com7", 1)
+    assert (port.rts, port.dtr) == (raised, raised)
+
+
+def test_windows_is_known_to_be_busy_in_any_language(monkeypatch):
+    def refuse(_port):  # as serialwin32.py words it
+        error = PermissionError(13, "Zugriff verweigert", None, 5)
+        raise serial.SerialException(f"could not open port 'COM7': {error!r}")
+
+    monkeypatch.setattr("serial.Serial.open", refuse)
+    with pytest.raises(BusyError):
+        ports.open_port("COM7", 1)
 
 
 class Slow(Lines):

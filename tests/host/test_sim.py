@@ -79,7 +79,7 @@ class Terminal(contextlib.AbstractContextManager):
             stdin=inner,
             stdout=inner,
             stderr=inner,
-            env=os.environ | {"TERM": "xterm", "COLUMNS": "110", "LINES": "40", "PYTHONUTF8": "1"},
+            env=os.environ | {"TERM": "xterm", "COLUMNS": "80", "LINES": "24", "PYTHONUTF8": "1"},
         )
         os.close(inner)
 
@@ -87,6 +87,13 @@ class Terminal(contextlib.AbstractContextManager):
         self.process.kill()
         self.process.wait()
         os.close(self.screen)
+
+    def wait(self):
+        """A terminal that is not read would stall it."""
+        with contextlib.suppress(OSError):
+            while os.read(self.screen, 65536):
+                pass
+        return self.process.wait()
 
     def shows(self, pattern):
         seen, text, deadline = b"", "", time.monotonic() + 30
@@ -101,13 +108,15 @@ class Terminal(contextlib.AbstractContextManager):
 @needs_pty
 def test_on_a_terminal_sim_takes_keys_and_watch_is_a_live_view():
     with Terminal("sim", "pico-dashboard") as sim:
-        url = sim.shows(r"(socket://\S+)\s")[1]
-        sim.shows(r"(?s)1 ████.*6 ████.*VOUT +17.0 V.*EN +high.*1 open.*d lux")
+        url = sim.shows(r"try: backlightctl --port (socket://\S+) set 40%")[1]
+        sim.shows(r"(?s)1 ████.*6 ████.*VOUT +17.0 V.*EN +high.*1 open.*d lux.*q quit")
         with Terminal("--port", url, "watch") as watch:
-            watch.shows(r"(?s)level +█+░+.*state +on.*flags +none.*night +false")
+            watch.shows(r"(?s)level +█+░+.*state +on.*flags +none.*night +false.*q quits")
             os.write(sim.screen, b"1n")
             sim.shows(r"1 ····  2 ████")
-            watch.shows(r"(?s)night +true.*fault led_fault")
+            watch.shows(r"(?s)fault led_fault.*no\s+current\s+control.*night +true")
+            os.write(watch.screen, b"q")
+            assert watch.wait() == 0
         os.write(sim.screen, b"q")
         sim.shows("Datasheet rules broken: 0")
         assert sim.process.wait() == 0

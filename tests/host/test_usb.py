@@ -48,6 +48,37 @@ def test_a_board_is_followed_and_never_mistaken_for_another(usb, before, after, 
     assert trail.device() == found
 
 
+def test_a_board_is_chosen_by_its_serial_number_whatever_its_port_is_called(usb, run):
+    usb.update({"ttyUSB0": BRIDGE, "ttyACM0": RUNNING, "ttyACM1": ANOTHER})
+    name = run("ports")[1].split()[3]
+    assert (name, ports.choose(name)) == ("id:f412fa0102030000", "ttyACM0")
+    usb.update({"ttyACM0": ANOTHER, "ttyACM1": ROM | {"location": "2-1"}})
+    assert ports.choose(name) == ports.choose(name.upper()) == "ttyACM1"
+    assert ports.choose("id:0001") == "ttyUSB0"
+
+
+@pytest.mark.parametrize(
+    ("name", "told"), [("id:0001", "same serial number"), ("id:00", "id:0001"), ("id:", "plug")]
+)
+def test_a_serial_number_is_never_guessed_at(usb, run, name, told):
+    usb.update({"gps": BRIDGE, "board": BRIDGE, "obd": BRIDGE | {"serial_number": None}})
+    status, _, err = run("--port", name, "get")
+    assert (status, told in err) == (3, True)
+
+
+def test_a_program_never_takes_what_is_plugged_in_its_boards_place(usb, start, serve):
+    usb[old := serve(start())] = RUNNING
+    with Backlight("id:f412fa0102030000") as light:
+        serve.stop()
+        with pytest.raises(NoBoardError, match="lost"):
+            light.get()
+        usb[old] = ANOTHER | {"location": RUNNING["location"]}
+        with pytest.raises(NoBoardError, match="serial number"):
+            light.get()
+        usb[serve(start(level=25))] = RUNNING | {"location": "3-1"}
+        assert light.get() == 25
+
+
 def test_a_port_that_is_not_usb_keeps_its_name(usb):
     usb["other"] = ROM
     assert ports.Trail("loop://").device() == "loop://"

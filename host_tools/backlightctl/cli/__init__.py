@@ -7,7 +7,7 @@ import re
 import sys
 from collections.abc import Sequence
 
-from ..errors import BacklightError
+from ..errors import BacklightError, UsageError
 from .parser import build
 
 
@@ -21,6 +21,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a console without Ω must not end the run
     words = sys.argv[1:] if arguments is None else arguments
+    if not words:
+        parser.print_help(sys.stderr)
+        return UsageError.status
     # argparse would take the step "-10%" for an option, but not with a space in front.
     args = parser.parse_args([" " + word if re.match(r"-[\d.]", word) else word for word in words])
     module, function = args.run.split(".")

@@ -7,7 +7,7 @@ from argparse import Namespace
 
 from .. import ports
 from ..errors import NoBoardError, RefusedError, UsageError
-from .output import emit, fields
+from .output import emit, fields, table
 
 
 def control(args: Namespace) -> None:
@@ -31,4 +31,9 @@ def control(args: Namespace) -> None:
         raise RefusedError("virtual", rest)
     if kind != "ok":
         raise NoBoardError(f"{name} does not answer as a virtual board")
-    emit(args, json.loads(rest), fields(json.loads(rest)) if line == "play" else "")
+    seen = json.loads(rest)
+    if line == "inject":
+        heading = "Use `inject FAULT [STRING]`, and `heal` to undo it. This board's faults:"
+        emit(args, seen, f"{heading}\n{table(seen['faults'].items(), '  ')}")
+    else:
+        emit(args, seen, fields(seen) if line == "play" else "")

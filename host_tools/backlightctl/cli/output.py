@@ -5,6 +5,14 @@ from argparse import Namespace
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+# What the board did about a fault, where its word on the wire would puzzle or mislead.
+ACTIONS = {
+    "passed": "went away by itself",
+    "waiting": "waiting for the supply",
+    "fallback": "going on without it",
+    "defaults": "using the defaults",
+}
+
 
 def emit(args: Namespace, data: object, text: str) -> None:
     if args.json:
@@ -38,7 +46,8 @@ def fields(data: Mapping[str, Any]) -> str:
 
 def fault_line(fault: Mapping[str, Any]) -> str:
     flags = f" ({', '.join(fault['flags'])})" if fault["flags"] else ""
+    action = ACTIONS.get(fault["action"], fault["action"].replace("_", " "))
     return (
-        f"{fault['fault']}{flags}: {fault['action'].replace('_', ' ')}, count {fault['count']}; "
+        f"{fault['fault']}{flags}: {action}, count {fault['count']}; "
         f"possible causes: {'; '.join(fault['causes']) or 'unknown'}"
     )

@@ -1,13 +1,51 @@
 """The commands and their arguments."""
 
 import argparse
-from typing import Any
+import re
+from typing import Any, NoReturn
 
 from backlight import VERSION
 
 from ..client import TIMEOUT_S
+from ..errors import did_you_mean
 
 BOARD_HELP = "a bundled board's name, or a board file"
+GROUPS = {
+    "Control the light": ("set", "on", "off", "get", "auto", "ambient", "config"),
+    "See what it is doing": ("status", "watch", "faults", "clear", "info", "crash"),
+    "Build a board": ("boards", "init", "check", "wiring", "curve", "flash", "selftest"),
+    "Try it without hardware": ("sim", "inject", "heal", "play"),
+    "Set up this computer": ("ports", "udev", "completion", "help"),
+}
+EPILOG = """\
+examples:
+  backlightctl flash pico-bd81a76      install the firmware on a Pico
+  backlightctl set 40% --fade 300ms    fade to a level
+  backlightctl set +10%                a step brighter
+  backlightctl sim pico-dashboard      run a virtual board
+  backlightctl help set                more about one command
+
+Exit status: 0 done; 1 refused, or a check failed; 2 usage; 3 no board, a busy
+port or no answer."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        """argparse would answer a mistyped command with the list of them all."""
+        if typed := re.match(r"argument COMMAND: invalid choice: (.*) \(choose", message, re.S):
+            known = [name for names in GROUPS.values() for name in names]
+            hint = did_you_mean(typed[1][1:-1], known)
+            message = (
+                f"invalid choice: {typed[1][:40]}{hint}; `backlightctl help` lists the commands"
+            )
+        super().error(message)
+
+
+def _overview(helps: dict[str, str]) -> str:
+    lines = ["Flash, drive and simulate a dashboard backlight controller."]
+    for title, names in GROUPS.items():
+        lines += ["", f"{title}:", *(f"    {name:12}{helps[name]}" for name in names)]
+    return "\n".join(lines)
 
 
 def _timeout(text: str) -> float:
@@ -29,8 +67,19 @@ def _common(parser: argparse.ArgumentParser, first: bool) -> None:
             name, default=default if first else hidden, help=help if first else hidden, **more
         )
 
-    option("--port", None, "a device or pyserial URL (default: BACKLIGHT_PORT, or the only board)")
-    option("--timeout", TIMEOUT_S, "lengthen every wait", type=_timeout, metavar="SECONDS")
+    option(
+        "--port",
+        None,
+        "a device, id:SERIAL from `ports`, or a pyserial URL "
+        "(default: BACKLIGHT_PORT, or the only board)",
+    )
+    option(
+        "--timeout",
+        TIMEOUT_S,
+        f"how long to wait for a busy port, and for an answer (default: {TIMEOUT_S:g})",
+        type=_timeout,
+        metavar="SECONDS",
+    )
     option("--json", False, "print JSON", action="store_true")
 
 
@@ -49,17 +98,22 @@ def _complete_setting(**_more: Any) -> list[str]:
 
 
 def build() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="backlightctl",
-        description="Flash, drive and simulate a dashboard backlight controller.",
-        epilog="Exit status: 0 done; 1 refused, or a check failed; 2 usage; 3 no board or answer.",
+        usage="%(prog)s [--port PORT] [--timeout SECONDS] [--json] COMMAND ...",
+        epilog=EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
     _common(parser, first=True)
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(
+        required=True, metavar="COMMAND", prog=parser.prog, help=argparse.SUPPRESS
+    )
+    helps: dict[str, str] = {}
 
     def command(name: str, run: str, help: str, board: bool = False) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=help, description=help)
+        helps[name] = help
         sub.set_defaults(run=run, verb=name)
         _common(sub, first=False)
         if board:
@@ -70,7 +124,9 @@ def build() -> argparse.ArgumentParser:
     sub.add_argument("level", metavar="LEVEL", help="40, 40%%, +10%%, 10%%- or -10%%")
     on = command("on", "light.switch", "go back to the last level")
     for fading in (sub, on, command("off", "light.switch", "turn the light off")):
-        fading.add_argument("--fade", metavar="TIME", default="0", help="such as 300ms or 2s")
+        fading.add_argument(
+            "--fade", metavar="TIME", default="0", help="such as 300ms, 2s, 5min or 1h"
+        )
     command("get", "light.get", "print the target level")
     command("status", "light.status", "show state, level, flags and inputs")
     command("info", "light.info", "show versions, limits and the last reset's cause")
@@ -101,8 +157,10 @@ def build() -> argparse.ArgumentParser:
         action="store_true",
         help="do not ask before downloading MicroPython, erasing, or replacing another main.py",
     )
-    command("ports", "setup.list_ports", "list the USB serial ports")
+    command("ports", "setup.list_ports", "list the USB serial ports and their serial numbers")
     command("udev", "setup.udev", "print a udev rule for access, and against ModemManager")
+    sub = command("help", "setup.show_help", "show this list, or more about one command")
+    sub.add_argument("command", metavar="COMMAND", nargs="?")
     sub = command("completion", "setup.completion", "print the code for shell completion")
     sub.add_argument("shell", choices=("bash", "zsh", "fish", "powershell"))
 
@@ -127,14 +185,19 @@ def build() -> argparse.ArgumentParser:
     sub.add_argument(
         "--fail1-latches", action="store_true", help="BD81A: FAIL1 holds until EN cycles"
     )
-    for name, words, help in (
-        ("inject", "FAULT [STRING]", "give a virtual board a fault"),
-        ("heal", "FAULT", "take one fault, or all, from a virtual board"),
+    for name, words, help, more in (
+        ("inject", "FAULT [STRING]", "give a virtual board a fault", "alone, it lists the faults"),
+        ("heal", "FAULT", "take one fault, or all, from a virtual board", "default: all"),
         (
             "play",
             "INPUT VALUE",
-            "show a virtual board; set lux, lights, temperature, supply; crank",
+            "show a virtual board, or change its supply, light or heat",
+            "supply VOLTS, crank [worst], mcu own|shared [VOLTS], lux N, temperature C, "
+            "lights on|off|DUTY%% [HZ], or reset",
         ),
     ):
-        command(name, "control.control", help).add_argument("words", metavar=words, nargs="*")
+        sub = command(name, "control.control", help)
+        sub.usage = f"%(prog)s [{words}]"
+        sub.add_argument("words", metavar=words, nargs="*", help=more)
+    parser.description = _overview(helps)
     return parser

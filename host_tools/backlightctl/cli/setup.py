@@ -1,18 +1,27 @@
-"""The commands that set a computer up: ports, udev and shell completion."""
+"""The commands that set a computer up: ports, udev, shell completion, and help."""
 
 from argparse import Namespace
 
 from .. import ports
 from .output import emit, table
+from .parser import build
 
 
 def list_ports(args: Namespace) -> None:
     found = ports.scan()
     rows = [
-        (port.device, port.usb_id, port.description, "" if port.likely else "(not a known board)")
+        (port.device, port.usb_id, port.description, port.lasting_name, _remark(port))
         for port in found
     ]
     emit(args, [port._asdict() for port in found], table(rows) or "no USB serial ports found")
+
+
+def _remark(port: ports.Found) -> str:
+    return "" if port.likely else "(not a known board)"
+
+
+def show_help(args: Namespace) -> None:
+    build().parse_args([*filter(None, [args.command]), "--help"])
 
 
 def udev(args: Namespace) -> None:

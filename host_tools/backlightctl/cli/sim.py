@@ -33,6 +33,9 @@ def sim(args: Namespace) -> int:
             signal.signal(number, lambda number, _frame: stopping.append(number))
         emit(args, {"url": server.url}, server.url)
         sys.stdout.flush()
+        if sys.stderr.isatty():
+            hint = f"backlightctl --port {server.url} set 40%"
+            print(f"In another terminal, try: {hint}", file=sys.stderr)
         if sys.stdout.isatty() and sys.stdin.isatty() and not args.json:
             from .sim_view import show
 

@@ -1,11 +1,7 @@
 """`sim` on a terminal: the strings, the pins and VOUT, with keys for what `play` does."""
 
-import contextlib
-import os
-import select
-import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from rich.live import Live
 from rich.panel import Panel
@@ -16,6 +12,7 @@ from ..board.model import FAIL_PINS
 from ..sim import VirtualBoard, controls
 from ..sim.server import Server
 from ..sim.waves import LOW
+from .keyboard import keyboard
 from .output import fields, table
 
 FAULT_KEYS = "123456789abcefgijklopuy"
@@ -34,35 +31,13 @@ CYCLES = {  # key: (any input that it needs, what it plays, the values that it g
 }
 
 
-@contextlib.contextmanager
-def _keyboard() -> Iterator[Callable[[], str]]:
-    """Gives a function that returns a key if one was pressed, without waiting."""
-    if sys.platform == "win32":
-        import msvcrt
-
-        yield lambda: msvcrt.getwch() if msvcrt.kbhit() else ""
-    else:
-        import termios
-        import tty
-
-        def key() -> str:
-            return os.read(0, 1).decode("latin-1") if select.select([0], [], [], 0)[0] else ""
-
-        before = termios.tcgetattr(0)
-        tty.setcbreak(0)
-        try:
-            yield key
-        finally:
-            termios.tcsetattr(0, termios.TCSADRAIN, before)
-
-
 def show(virtual: VirtualBoard, server: Server, stopping: Callable[[], bool]) -> None:
     faults = dict(zip(FAULT_KEYS, virtual.faults(), strict=False))
     present = {"", *virtual.board.input_gpios()}
     cycles = {key: cycle[1:] for key, cycle in CYCLES.items() if cycle[0] in present}
     presses, drawn_at = dict.fromkeys(cycles, 0), 0.0
     played: dict[str, str] = {}
-    with _keyboard() as read_key, Live(auto_refresh=False) as live:
+    with keyboard() as read_key, Live(auto_refresh=False) as live:
         while not stopping() and (key := read_key()) != "q":
             if key in faults:
                 injected = faults[key] in controls.look(virtual)["injected"]
@@ -97,7 +72,10 @@ def _view(virtual: VirtualBoard, keys: dict[str, str], played: dict[str, str]) -
         rows[name.upper()] = "high" if high else "low"
         if wave.period:
             rows[name.upper()] = f"{units.show(wave.hz, units.HERTZ)}, {wave.duty:.3%}"
-    rows |= played | {"supply": f"{seen['supply']:.1f} V", "mcu": seen["mcu"]}
+    rows |= played | {"supply": f"{seen['supply']:.1f} V"}
+    pairs, half = [*rows.items(), ("", "")], (len(rows) + 1) // 2  # two columns, to fit 24 lines
+    readings = table((*pairs[index], "", *pairs[half + index]) for index in range(half))
+    rows = {"mcu": seen["mcu"]}
     if seen["uncontrolled"]:
         rows["uncontrolled"] = seen["uncontrolled"]
     rows |= {"injected": seen["injected"], "rules broken": seen["rules_broken"][-1:]}
@@ -105,4 +83,4 @@ def _view(virtual: VirtualBoard, keys: dict[str, str], played: dict[str, str]) -
     legend = [f"{key} {does}" for key, does in keys.items()]
     legend += [""] * (-len(legend) % 4)
     grid = table(legend[start : start + 4] for start in range(0, len(legend), 4))
-    return text.append(f"\n\n{fields(rows)}\n\n").append(grid, "dim")
+    return text.append(f"\n\n{readings}\n{fields(rows)}\n\n").append(grid, "dim")

@@ -1,65 +1,111 @@
 """`watch`: a live view on a terminal, and a line per event in a pipe."""
 
+import _thread
 import contextlib
 import json
 import signal
 import sys
+import threading
 from argparse import Namespace
-from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
+from .. import turns
 from ..client import Backlight, Event
+from .keyboard import keyboard
 from .output import fault_line, fields, plain
 
 BAR = 40
+PANEL = 68  # columns; one as wide as the terminal would wrap at any stray character
+TIME = 14  # columns
 
 
 def watch(args: Namespace) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     live = sys.stdout.isatty() and not args.json
-    with (
-        Backlight(args.port, args.timeout) as light,
-        contextlib.closing(light.watch(0.2 if live else None)) as events,
-        contextlib.suppress(KeyboardInterrupt),
-    ):
+    with contextlib.suppress(KeyboardInterrupt), Backlight(args.port, args.timeout) as light:
+        events = light.watch(0.2 if live else None)
         if live:
-            _show(light.port, events)
-        for event in events:
-            print(json.dumps(event) if args.json else _line(event), flush=True)
+            _show(light, events)
+        for event, when, text in _described(events):
+            print(json.dumps(event) if args.json else when + text, flush=True)
 
 
-def _line(event: Event) -> str:
-    when = f"{event['time_ms'] / 1000:10.3f} s  " if "time_ms" in event else " " * 14
+def _described(events: Iterable[Event]) -> Iterator[tuple[Event, str, str]]:
+    """Each with its time and its words. The board's clock starts again at a reset."""
+    last = None
+    for event in events:
+        when, text = " " * TIME, _words(event)
+        if "time_ms" in event:
+            when = f"{event['time_ms'] / 1000:.3f} s  ".rjust(TIME)
+            if last and (event["boot"] != last["boot"] or event["time_ms"] < last["time_ms"]):
+                text = "after a reset: " + text
+            last = event
+        yield event, when, text
+
+
+def _words(event: Event) -> str:
     if event["event"] == "fault":
-        return when + "fault " + fault_line(event)
+        return "fault " + fault_line(event)
     if event["event"] == "state":
         limit = "" if event["limit"] == "request" else f" (by {event['limit']})"
         fault = f", fault {event['fault']}" if event["fault"] else ""
-        return f"{when}state {event['state']}, level {plain(event['goal'])}{limit}{fault}"
-    return when + ": ".join(filter(None, (event["event"], event.get("reason"))))
+        return f"state {event['state']}, level {plain(event['goal'])}{limit}{fault}"
+    return ": ".join(filter(None, (event["event"], event.get("reason"))))
 
 
-def _show(port: str, events: Iterable[Event]) -> None:
-    from rich.console import Group
+def _status(status: Event) -> str:
+    filled = round(status["level"] * BAR / 100)
+    flags = status["flags"] if status["faults_visible"] else "cannot be seen"
+    rows = {"level": f"{'█' * filled}{'░' * (BAR - filled)} {status['level']:g}"}
+    rows |= {key: status[key] for key in ("target", "state", "limit", "fault")}
+    return fields(rows | {"flags": flags} | status["inputs"])
+
+
+def _show(light: Backlight, events: Iterable[Event]) -> None:
+    """The events scroll away above the panel, so that none is cut off or lost."""
     from rich.live import Live
     from rich.panel import Panel
+    from rich.table import Table
     from rich.text import Text
 
-    recent: deque[str] = deque(maxlen=8)
     now = Text("waiting")
-    with Live(auto_refresh=False) as live:
-        for event in events:
+    with _quit_key() as hint, Live(auto_refresh=False) as live:
+        for event, when, text in _described(events):
             if event["event"] == "status":
-                filled = round(event["level"] * BAR / 100)
-                flags = event["flags"] if event["faults_visible"] else "cannot be seen"
-                rows = {"level": f"{'█' * filled}{'░' * (BAR - filled)} {event['level']:g}"}
-                rows |= {key: event[key] for key in ("target", "state", "limit", "fault")}
-                style = "" if event["state"] in ("on", "off", "starting") else "yellow"
-                now = Text(fields(rows | {"flags": flags} | event["inputs"]), style)
+                well = event["state"] in ("on", "off", "starting")
+                now = Text(_status(event), "" if well else "yellow")
             else:
-                recent.append(_line(event))
-                if event["event"] == "disconnected":
-                    now = Text("no answer; trying again", "red")
-            events_text = Text("\n".join(recent), no_wrap=True, overflow="ellipsis")
-            view = Group(Panel(now, title=Text(port)), Panel(events_text, title="events"))
-            live.update(view, refresh=True)
+                row = Table.grid()
+                row.add_column(min_width=TIME, no_wrap=True)
+                row.add_column(overflow="fold")
+                row.add_row(Text(when), Text(text))
+                live.console.print(row)
+            if event["event"] == "disconnected":
+                now = Text("no answer; trying again", "red")
+            width = min(PANEL, live.console.width - 2)
+            live.update(
+                Panel(now, title=Text(light.port), subtitle=hint, width=width), refresh=True
+            )
+
+
+@contextlib.contextmanager
+def _quit_key() -> Iterator[str]:
+    """Gives the hint. A thread listens, so that q works while the board is being waited for."""
+    if not (sys.stdin and sys.stdin.isatty()):
+        yield "Ctrl-C quits"
+        return
+    done = threading.Event()
+    with keyboard() as read_key:
+
+        def listen() -> None:
+            with turns.unsuspended():  # or Ctrl-Z would get in through this thread
+                while not done.wait(0.03):
+                    if read_key() in ("q", "Q"):
+                        _thread.interrupt_main(signal.SIGTERM)
+                        return
+
+        threading.Thread(target=listen, daemon=True).start()
+        try:
+            yield "q quits"
+        finally:
+            done.set()

@@ -105,7 +105,11 @@ class Server:
 
     def _control(self, link: socket.socket, words: list[str]) -> None:
         try:
-            answer = "!ok " + json.dumps(controls.perform(self._virtual, words))
+            if words == ["inject"]:
+                seen = {"faults": self._virtual.faults()}
+            else:
+                seen = controls.perform(self._virtual, words)
+            answer = "!ok " + json.dumps(seen)
         except ValueError as error:
             answer = f"!err {error}"
         self._write(link, answer.encode() + b"\r\n")
