@@ -182,6 +182,21 @@ def test_a_killed_process_leaves_nothing_locked(cable, holding):
         assert light.get() == 10
 
 
+def test_ctrl_z_in_an_exchange_takes_effect_once_the_port_is_free(cable):
+    code = (
+        "import signal, sys; from backlightctl import Backlight, ports; read = ports.read_waiting\n"
+        "ports.read_waiting = lambda port: signal.raise_signal(signal.SIGTSTP) or read(port)\n"
+        "Backlight(sys.argv[1], 60).step(1)"
+    )
+    with subprocess.Popen([sys.executable, "-c", code, cable.name], process_group=0) as stopped:
+        try:
+            assert os.WIFSTOPPED(os.waitpid(stopped.pid, os.WUNTRACED)[1])
+            with Backlight(cable.name) as light:
+                assert light.get() == 11
+        finally:
+            stopped.kill()
+
+
 def test_an_idle_program_goes_on_after_a_replug(cable):
     with Backlight(cable.name, PATIENT_S) as light:
         cable.unplug()
