@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 from backlight.errors import Refused
-from support import ANALOG, CHIPS, MCUS, SHORTEST_NS, ask, board, luminance, status
+from support import ANALOG, CHIPS, MCUS, SHORTEST_NS, STARTS_DIM, ask, board, luminance, status
 
 CURVES = {
     "cie1931": {},
@@ -65,7 +65,7 @@ def test_the_ends_of_the_frequency_range_make_legal_pulses(start, chip, mcu, hig
         ask(virtual, f"config frequency {hz}")
         for level in (0.01, 99.99, 100):
             ask(virtual, f"set {level} 20")
-            virtual.run(200)
+            virtual.run(1100 if level == 0.01 else 200)  # a dim start is slow
             assert virtual.model.lit == virtual.model.wired
 
 
@@ -107,7 +107,8 @@ def test_bd82a26_widths_keep_its_steps_gaps_and_bands(mcu, hz, point):
 @pytest.mark.parametrize("mcu", ["rp2040", "esp32", "esp32s3"])
 @pytest.mark.parametrize("chip", ANALOG)
 def test_analog_dimming_goes_below_the_shortest_pulse_on_one_scale(start, chip, mcu):
-    virtual = start(chip, mcu=mcu, pins=dict.fromkeys(ANALOG[chip], 8 if mcu != "esp32" else 25))
+    pins = dict.fromkeys(ANALOG[chip], 8 if mcu != "esp32" else 25)
+    virtual = start(chip, mcu=mcu, pins=pins, power=STARTS_DIM if chip == "BD8113" else {})
     lights = []
     for level in [0.01, *(x / 4 for x in range(1, 60)), 50, 100]:
         ask(virtual, f"set {level}")

@@ -7,7 +7,7 @@ import pytest
 from backlightctl.sim.clock import MS
 from backlightctl.sim.mcu import SOFT, SOFTWARE, WATCHDOG
 from backlightctl.sim.waves import HIGH, LOW
-from support import CHIPS, History, ask, duties, lightness, status
+from support import CHIPS, STARTS_DIM, History, ask, duties, lightness, status
 
 ESP32S = ("esp32", "esp32s3", "esp32c3")
 
@@ -127,7 +127,7 @@ def leave(virtual, how):
 def test_a_start_shows_nothing_of_the_run_before(start, mcu, how, invert):
     pins = {"pwm": 2, "sync": 6, "vdac": 4}
     wiring = {name: {"gpio": gpio, "invert": invert} for name, gpio in pins.items()}
-    virtual = start("BD8113", 100, mcu=mcu, pins=wiring)
+    virtual = start("BD8113", 100, mcu=mcu, pins=wiring, power=STARTS_DIM)
     virtual.model.protest, protest = lambda *_: None, virtual.model.protest  # of the reset itself
     leave(virtual, how)
     ask(virtual, "off")

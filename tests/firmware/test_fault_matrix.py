@@ -3,57 +3,57 @@
 import pytest
 
 from backlightctl.sim.models import FAST, MODELS, SLOW
-from support import ask, duties, enables, logged
+from support import ask, duties, enables, sensing, status
 
-# The state and the strings that are lit once a fault has lasted, from each sheet's protections.
+# What a lasting fault leaves lit, from each sheet's protections, and how often it is restarted.
 ALL, OTHERS, ONLY, NONE = "all", "all but the faulty one", "only the faulty one", "none"
+NEVER, TRIES, DOUBLING, ALWAYS = "never", "three times", "at doubling gaps", "for ever"
+RIDDEN, UNSEEN = ("on", ALL, NEVER), ("on", NONE, NEVER)
+DARK = ("recovering", NONE, ALWAYS)
 BD81A = {
-    "open": ("degraded", OTHERS),
-    "short": ("degraded", OTHERS),
-    "cathode": ("degraded", NONE),  # FAIL2 does not tell SCP from one dark string
-    "anode": ("degraded", NONE),
-    "overvoltage": ("on", ALL),
-    "overcurrent": ("on", ALL),
-    "undervoltage": ("degraded", NONE),
-    "heat": ("on", NONE),  # no flag shows it
-    "iset": ("on", NONE),
+    "open": ("degraded", OTHERS, TRIES),
+    "short": ("degraded", OTHERS, DOUBLING),  # at this duty its flag is as slow as SCP's
+    "cathode": ("degraded", ALL, TRIES),  # it latches as open, and its string stays lit
+    "anode": ("degraded", NONE, DOUBLING),
+    "overvoltage": RIDDEN,
+    "overcurrent": RIDDEN,
+    "undervoltage": DARK,
+    "heat": UNSEEN,
+    "iset": UNSEEN,
 }
 LASTING = {
     "BD81A76": BD81A,
     "BD81A44": BD81A,
-    "BD82A26": {
-        "open": ("degraded", OTHERS),
-        "short": ("degraded", OTHERS),
-        "cathode": ("degraded", NONE),
-        "anode": ("degraded", NONE),
-        "overvoltage": ("on", ALL),
-        "overcurrent": ("degraded", NONE),
-        "coil_overcurrent": ("on", ALL),
-        "undervoltage": ("on", NONE),
-        "heat": ("on", ALL),
-        "overheat": ("degraded", NONE),
-        "regulator_heat": ("on", NONE),
-        "iset": ("degraded", NONE),
-        "ovp_pin": ("on", ALL),  # it is looked for only in the self-diagnosis
+    "BD82A26": BD81A
+    | {
+        "overcurrent": ("degraded", NONE, NEVER),  # the chip tries again by itself
+        "coil_overcurrent": RIDDEN,
+        "undervoltage": UNSEEN,
+        "heat": RIDDEN,
+        "overheat": ("degraded", NONE, DOUBLING),
+        "regulator_heat": UNSEEN,
+        "iset": ("degraded", NONE, DOUBLING),
+        "ovp_pin": RIDDEN,  # it is looked for only in the self-diagnosis
     },
     "BD8113": {
-        "open": ("degraded", OTHERS),
-        "short": ("degraded", OTHERS),
-        "cathode": ("degraded", NONE),
-        "anode": ("degraded", NONE),
-        "overvoltage": ("degraded", ALL),  # FAIL1 does not tell it from SCP
-        "overcurrent": ("on", ALL),
-        "undervoltage": ("degraded", NONE),
-        "heat": ("degraded", NONE),
+        "open": ("degraded", OTHERS, TRIES),
+        "short": ("degraded", OTHERS, TRIES),
+        "cathode": ("degraded", ALL, TRIES),
+        "anode": DARK,
+        "overvoltage": ("recovering", None, ALWAYS),  # FAIL1 does not tell it from SCP
+        "overcurrent": RIDDEN,
+        "undervoltage": DARK,
+        "heat": DARK,
     },
     "BD6581": {
-        "open": ("on", OTHERS),
-        "short": ("on", ONLY),
-        "overvoltage": ("on", ALL),
-        "overcurrent": ("on", ALL),
-        "undervoltage": ("on", NONE),
-        "heat": ("on", NONE),
-        "diode": ("on", NONE),
+        "open": ("on", OTHERS, NEVER),
+        "short": ("on", ONLY, NEVER),
+        "overvoltage": RIDDEN,
+        "overcurrent": RIDDEN,
+        "undervoltage": UNSEEN,
+        "heat": UNSEEN,
+        "diode": UNSEEN,
+        "sense_resistor": UNSEEN,
     },
 }
 CASES = [
@@ -82,25 +82,43 @@ def test_a_passing_fault_ends_lit_at_the_same_level_with_no_help(start, chip, fa
     assert max(seen.values) == duty
 
 
-@pytest.mark.parametrize(("chip", "fault", "options"), CASES)
-def test_a_lasting_fault_ends_in_a_steady_state_that_clear_undoes(start, chip, fault, options):
-    virtual = start(chip, 80, options)
-    model, duty, seen = virtual.model, virtual.model.duty, enables(virtual)
+def lasting(virtual, fault):
+    """The state, the strings that are lit, and how often the chip is restarted."""
+    model, seen = virtual.model, enables(virtual)
     virtual.inject(fault)
-    virtual.run(20_000)
-    state, strings = LASTING[chip][fault]
-    lit = {ALL: model.wired, OTHERS: model.wired - {1}, ONLY: {1}, NONE: set()}[strings]
-    assert (ask(virtual, "status")["state"], model.lit) == (state, lit)
-    assert model.enabled
-    assert len(seen.gaps_ms()) == (0 if state == "on" else 3)
-    assert state == "on" or state in [action for _, action in logged(virtual)]
+    virtual.run(5000)
+    early = len(seen.gaps_ms())
+    virtual.run(40_000)
+    later = len(seen.gaps_ms()) - early
+    kinds = {(0, 0): NEVER, (3, 0): TRIES, (3, 2): DOUBLING}  # 8 and 16 s apart
+    strings = {ALL: model.wired, OTHERS: model.wired - {1}, NONE: set(), ONLY: {1}}
+    lit = next(name for name, some in strings.items() if some == model.lit)
+    return status(virtual), lit, ALWAYS if later >= 20 else kinds.get((early, later))
 
-    changes = len(seen.changes)
-    virtual.run(20_000)
-    assert len(seen.changes) == changes  # no more blinking
+
+@pytest.mark.parametrize(("chip", "fault", "options"), CASES)
+def test_a_lasting_fault_is_answered_by_what_is_known_of_the_light(start, chip, fault, options):
+    virtual = start(chip, 80, options)
+    model, duty = virtual.model, virtual.model.duty
+    state, strings, restarts = lasting(virtual, fault)
+    expected = LASTING[chip][fault]
+    assert (state, expected[1] and strings, restarts) == expected
 
     virtual.heal()
     virtual.run(100)
-    ask(virtual, "clear")
-    virtual.run(2000)
-    assert (ask(virtual, "status")["state"], model.lit, model.duty) == ("on", model.wired, duty)
+    if restarts in (TRIES, DOUBLING):
+        ask(virtual, "clear")
+    # VOUT has to leak away, and a light that was dimmed for heat comes back slowly.
+    virtual.run(90_000 if fault in ("overvoltage", "heat") and strings != NONE else 5000)
+    assert (status(virtual), model.lit, model.duty) == ("on", model.wired, duty)
+
+
+@pytest.mark.parametrize(
+    ("chip", "fault"),
+    [(chip, f) for chip, faults in LASTING.items() for f in faults if faults[f][2] == DOUBLING],
+)
+def test_vout_settles_what_the_flags_cannot_tell(start, chip, fault):
+    virtual = start(chip, 80, **sensing())
+    lit = LASTING[chip][fault][1] != NONE
+    assert lasting(virtual, fault) == (("degraded", OTHERS, TRIES) if lit else DARK)
+    assert status(virtual, "lit") is lit

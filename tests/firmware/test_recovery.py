@@ -15,7 +15,9 @@ from support import (
     glow,
     largest_step,
     logged,
+    sensing,
     status,
+    wait_until,
 )
 
 
@@ -114,17 +116,18 @@ def test_on_exhausted_off_locks_out_until_clear(start):
     assert (status(virtual), status(virtual, "level"), logged(virtual)) == ("on", 70, {})
 
 
-def test_a_bd82a26_that_fails_its_diagnosis_is_locked_out(start):
+def test_a_bd82a26_that_fails_its_diagnosis_is_tried_until_it_is_mended(start):
     virtual = start("BD82A26")
     virtual.inject("ovp_pin")
     ask(virtual, "set 50")
     virtual.run(10_000)
-    assert status(virtual) == "lockout"
+    assert (status(virtual), status(virtual, "restarts")) == ("recovering", 0)
     last = ask(virtual, "faults")["faults"][-1]
     assert last["flags"] == ["FAIL1", "FAIL2"]
-    assert "an open or shorted OVP divider" in last["causes"]
+    assert {"an open or shorted OVP divider", "the driver's supply is low or gone"} <= {
+        *last["causes"]
+    }
     virtual.heal()
-    ask(virtual, "clear")
     virtual.run(2000)
     assert (status(virtual), status(virtual, "level")) == ("on", 50)
 
@@ -145,24 +148,117 @@ def latch_once(virtual):
     virtual.run(2000)
 
 
-def test_the_tries_refill_after_a_minute_of_light_not_of_time(start):
+def test_a_restart_that_works_gives_its_try_back(start):
     virtual = start("BD81A76", 60)
-    latch_once(virtual)
-    ask(virtual, "off")
-    virtual.run(120_000)
-    ask(virtual, "on")
-    virtual.run(55_000)
-    assert status(virtual, "restarts") == 1
-    virtual.run(6000)
-    assert status(virtual, "restarts") == 0
+    virtual.inject("open")
+    assert wait_until(virtual, lambda: status(virtual, "restarts") == 1, 500) < 500
+    virtual.heal()
+    virtual.run(1500)
+    assert (status(virtual), status(virtual, "restarts")) == ("on", 0)
+
+
+@pytest.mark.parametrize("chip", FLAGGED_CHIPS)
+def test_a_loose_contact_does_not_win_its_tries_back_for_ever(start, chip):
+    virtual = start(chip, 60)
+    seen = enables(virtual)
+    for _ in range(30):
+        virtual.inject("open")
+        virtual.run(120)
+        virtual.heal()
+        virtual.run(5000)
+    assert status(virtual) == "degraded"
+    assert 3 < len(seen.gaps_ms()) < 10
+    assert seen.changes[-1][0] < virtual.clock.now / MS - 100_000
+
+
+@pytest.mark.parametrize("chip", FLAGGED_CHIPS)
+def test_a_string_known_to_be_open_is_not_blinked_at_later_ignitions(start, chip):
+    virtual = start(chip, 60)
+    virtual.inject("open", 2)
+    virtual.run(20_000)
+    for _ in range(2):
+        virtual.reset("power")
+        seen = enables(virtual)
+        virtual.run(20_000)
+        assert (status(virtual), status(virtual, "lit")) == ("degraded", True)
+        assert seen.values == [False, True]
+
+    virtual.heal()  # a repair ends that, so that the next fault gets its tries
+    virtual.reset("power")
+    virtual.run(20_000)
+    virtual.reset("power")
+    virtual.run(1000)
+    seen = enables(virtual)
+    virtual.inject("open")
+    virtual.run(10_000)
+    assert len(seen.gaps_ms()) == 3
+
+
+@pytest.mark.parametrize("sensed", [False, True])
+@pytest.mark.parametrize("chip", FLAGGED_CHIPS)
+def test_a_dark_panel_is_retried_for_ever(start, chip, sensed):
+    virtual = start(chip, 20, **sensing(sensed))
+    seen, began_ms = enables(virtual), virtual.clock.now / MS
+    virtual.inject("anode")
+    virtual.run(600_000)
+    starts = [began_ms, *seen.times(True), virtual.clock.now / MS]
+    for before, after in pairwise(starts):
+        assert after - before <= (2000 if after - began_ms < 60_000 else 10_000)
+    virtual.heal()
+    virtual.run(10_000)
+    assert (status(virtual), virtual.model.lit) == ("on", virtual.model.wired)
+
+
+def test_where_the_flags_cannot_tell_the_gaps_double(start):
+    virtual = start("BD81A76", 100)
+    seen = enables(virtual)
+    virtual.inject("short")
+    virtual.run(3_600_000)
+    falls = seen.times(False)
+    gaps = [b - a for a, b in pairwise(falls[2:])]
+    assert 9 <= len(falls) <= 12
+    assert all(b == pytest.approx(2 * a, rel=0.01) for a, b in pairwise(gaps))
+    assert (status(virtual), status(virtual, "lit")) == ("degraded", None)
+
+
+@pytest.mark.parametrize(("fault", "restarts"), [("anode", [0, 1, 0, 1]), ("open", [0] * 4)])
+def test_asking_for_more_light_brings_a_try_unless_the_panel_is_lit(start, fault, restarts):
+    virtual = start("BD81A76", 90)
+    virtual.inject(fault)
+    virtual.run(130_000)
+    counts = []
+    for command, wait_ms in (("set -1", 100), ("set +1", 9000), ("set +1", 1100), ("set +1", 100)):
+        seen = enables(virtual)
+        ask(virtual, command)
+        virtual.run(wait_ms)
+        counts.append(len(seen.gaps_ms()))
+    assert counts == restarts
+
+
+def test_a_bd82a26_that_keeps_tripping_ocph_shows_a_fault(start):
+    virtual = start("BD82A26", 50)
+    virtual.inject("overcurrent")
+    virtual.run(1000)
+    assert (status(virtual), status(virtual, "fault")) == ("degraded", "led_fault")
+    assert "input over-current" in ask(virtual, "faults")["faults"][-1]["causes"]
+
+
+@pytest.mark.parametrize("chip", FLAGGED_CHIPS)
+def test_a_grounded_cathode_is_named_and_on_exhausted_off_ends_its_current(start, chip):
+    virtual = start(chip, 50, recovery={"on_exhausted": "off"})
+    virtual.inject("cathode")
+    virtual.run(10_000)
+    assert (status(virtual), virtual.model.uncontrolled) == ("lockout", set())
+    causes = ask(virtual, "faults")["faults"][-1]["causes"]
+    assert "a grounded cathode, whose string is lit with no current control" in causes
 
 
 def test_a_short_that_takes_minutes_to_show_does_not_blink_for_ever(start):
     virtual = start("BD81A76", 1)  # 0.13 % duty: 83 s to latch
     seen = enables(virtual)
     virtual.inject("short")
-    virtual.run(500_000)
-    assert (status(virtual), len(seen.gaps_ms())) == ("degraded", 3)
+    virtual.run(3_600_000)
+    assert len(seen.gaps_ms()) <= 12
 
 
 def test_a_thermal_warning_dims_smoothly_and_gives_the_level_back(start):
@@ -194,10 +290,12 @@ def test_faults_lists_time_flags_every_cause_action_and_count(start):
         "causes": [
             "an open LED string",
             "shorted LEDs",
+            "a grounded cathode, whose string is lit with no current control",
             "an LED anode or cathode shorted to ground",
         ],
         "action": "restarted",
         "count": 1,
+        "lit": None,
     }
 
 
@@ -206,10 +304,12 @@ def test_events_come_only_while_watching(start):
     latch_once(virtual)
     assert events(virtual) == []
     ask(virtual, "watch on")
-    virtual.inject("short")
+    virtual.inject("open")
     virtual.run(10_000)
     seen = events(virtual)
-    assert [e["action"] for e in seen if e["event"] == "fault"] == ["restarted"] * 2 + ["degraded"]
+    assert [e["action"] for e in seen if e["fault"] == "led_fault" and "action" in e] == [
+        "restarted"
+    ] * 3 + ["degraded"]
     assert [e["state"] for e in seen if e["event"] == "state"] == ["on", "recovering", "degraded"]
     ask(virtual, "watch off")
     ask(virtual, "off")

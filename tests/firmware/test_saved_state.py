@@ -5,7 +5,7 @@ import pytest
 
 from backlight.memory.faultlog import NAME, FaultLog
 from backlightctl.sim.clock import MS
-from support import CHIPS, PORTS, ask, duties, logged, status
+from support import CHIPS, PORTS, STARTS_DIM, ask, duties, logged, status
 
 STATE = "/backlightctl/state"
 FORMAT_1 = (Path(__file__).parent / "state-format-1").read_bytes()
@@ -31,7 +31,7 @@ def power_cycle(virtual):
 @pytest.mark.parametrize("mcu", PORTS)
 @pytest.mark.parametrize("chip", CHIPS)
 def test_level_and_settings_come_back_and_no_pulse_is_brighter(start, chip, mcu):
-    virtual = start(chip, 5, mcu=mcu)
+    virtual = start(chip, 5, mcu=mcu, power=STARTS_DIM if chip == "BD8113" else {})
     ask(virtual, "config frequency 400")
     ask(virtual, "config curve linear")
     virtual.run(10_000)

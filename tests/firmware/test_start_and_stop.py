@@ -81,7 +81,7 @@ def test_each_bd81a_topology_starts_and_restarts_at_the_floor(start, chip, topol
     virtual = start(chip, 0.01, power={"topology": topology}, leds={"series": series})
     ask(virtual, "off")
     ask(virtual, "on")
-    virtual.run(1000)
+    virtual.run(1200)
     assert virtual.model.lit == virtual.model.wired
     assert virtual.model.pin("pwm").high == pytest.approx(1005, abs=5)
 
@@ -92,8 +92,33 @@ def test_a_boost_start_holds_its_least_duty_no_longer_than_t2(start):
     ask(virtual, "set 0.01")
     virtual.run(500)
     (began, held), (ended, _) = seen.changes[1:]
-    assert 0.463 / 1.603 <= held * 100 <= 0.33  # the sheet's t1 over its t2
-    assert 160.3 <= ended - began <= 160.3 + 8  # a change waits for the end of the cycle
+    # The sheet's example has t1 = 46.3 ms at 1 % and t2 = 160.3 ms. With capacitors 20 % off and
+    # the SCP timer at 70 ms, those are 55.6 and 118.8 ms. A cranking supply adds to t1.
+    assert 55.6 / 118.8 <= held * 100 <= 0.6
+    assert 118.8 <= ended - began <= 118.8 + 8  # a change waits for the end of the cycle
+
+
+@pytest.mark.parametrize("corner", range(3))
+@pytest.mark.parametrize("off_by", [0.1, 0.2])
+def test_a_dim_boost_start_has_margin_for_its_capacitors(start, corner, off_by):
+    actual = {"c_pc": 1 + off_by, "c_ss": 1 - off_by}
+    virtual = start("BD81A44", options={"corner": corner, "actual": actual})
+    virtual.supply(9)
+    seen = enables(virtual)
+    ask(virtual, "set 1")
+    virtual.run(500)
+    assert (virtual.model.lit, seen.values) == ({1, 2, 3}, [False, True])
+
+
+@pytest.mark.parametrize("corner", range(3))
+def test_a_bd8113_that_loses_a_dim_start_tries_wider_pulses_and_remembers_them(start, corner):
+    virtual = start("BD8113", 1, {"corner": corner})
+    assert (status(virtual), virtual.model.lit, logged(virtual)) == ("on", {1, 2}, {})
+    assert virtual.model.duty < 0.01
+    seen = enables(virtual)
+    virtual.send(b"off\non\n")
+    virtual.run(400)
+    assert (virtual.model.lit, len(seen.gaps_ms())) == ({1, 2}, 1)
 
 
 @pytest.mark.parametrize("corner", range(3))

@@ -45,6 +45,10 @@ class Evidence:
         """Whether the LEDs have been on long enough, with no flag, for a short to have shown."""
         return self._since_stir >= 2 * self._latch_time
 
+    def may_be_short(self) -> bool:
+        """Whether they have been on for long enough since the start, for one to have latched."""
+        return self._since_start >= self._latch_time * 2 // 5 and not self._flags.opened()
+
     def by_flags(self, latch: "Flag", has_run: bool) -> int:
         """`has_run`: this latch has come back with a start, so the chip has its supply."""
         flags, chip = self._flags, self._supervisor.plan.chip
@@ -56,8 +60,8 @@ class Evidence:
                 glow = LIT
             elif not (chip.FAIL1_MAY_HOLD or has_run or self.unsettled(latch)):
                 return DARK  # OVP would have let go by now: it is the self-diagnosis
-        elif glow == UNKNOWN and flags.alone() and self._since_start < self._latch_time * 2 // 5:
-            return DARK  # too soon for a short, so it is SCP
+        elif glow == UNKNOWN and flags.alone() and not self.may_be_short():
+            return DARK  # it is SCP
         return chip.glow_after_open if glow == LIT else glow
 
     def unsettled(self, latch: "Flag") -> bool:

@@ -13,6 +13,7 @@ PULSE_GAP_MS = 150
 TOGETHER_US = 3000  # under the shortest SCP delay, and over an interrupt's latency
 SAME_TROUBLE_US = 400_000  # over the longest SCP delay
 _US_MASK = 0x3FFFFFFF
+_ASTRAY, _STOPPED = 4, 8  # beside FAIL1 and FAIL2: the flags that are read from VOUT
 
 
 class Flag:
@@ -20,6 +21,7 @@ class Flag:
 
     def __init__(self, bit: int, pin: "Input | Window", meaning: base.Meaning) -> None:
         self.bit = bit
+        self.mask = bit or (_ASTRAY if meaning.response == base.RIDE else _STOPPED)
         self.pin = pin
         self.meaning = meaning
         self.low_ms = -1  # -1 while high
@@ -150,7 +152,7 @@ class Flags:
             if flag.low_ms < 0 and not flag.pin.edges and not flag.pin.active():
                 continue
             if flag.follow(elapsed_ms):
-                released |= flag.bit or 4
+                released |= flag.mask
                 self.let_go = self.let_go or response == base.RESTART
         self._sum_up()
         self.dipped = self.let_go and self._no_start > 0 and not self._no_start & ~released
@@ -158,7 +160,7 @@ class Flags:
         if both:
             self._log.record(base.SUPPLY, "passed", released)
         for flag in self._flags:
-            if released & (flag.bit or 4):
+            if released & flag.mask:
                 self._pass(flag, not both)
             elif not flag.logged and flag.low_ms >= flag.meaning.confirm_ms:
                 self._ride(flag)
@@ -177,7 +179,10 @@ class Flags:
     def _pass(self, flag: Flag, tell: bool) -> None:
         """The flag went high by itself, so it was no latch."""
         response = flag.meaning.response
-        if tell and not flag.logged and not (flag.inherited and response == base.DERATE):
+        # FAIL1 is low in a pre-boost, and VOUT crosses every range on its way up or down.
+        rising = flag.inherited and (response == base.DERATE or not flag.bit)
+        usual = rising or flag.mask == _ASTRAY
+        if tell and not flag.logged and not usual:
             self._log.record(flag.meaning.name, "passed", self.low | flag.bit)
         flag.logged = flag.inherited = False
         if response == base.DERATE:

@@ -142,13 +142,13 @@ class Recovery:
         by_flags = evidence.by_flags(latch, self._repeats > 0 or bool(self._log.standing))
         chip = supervisor.plan.chip
         starting = self._run_ms - latch.low_ms <= chip.hold_ms + chip.latch_ms + LOST_MS
-        lost = starting and by_flags != LIT and not flags.opened() and latch.bit
+        lost = starting and latch.bit and not flags.opened() and evidence.glow(by_flags) != LIT
         if lost and not self._dipped and latch.low_ms >= LOST_MS and supervisor.start_harder():
             return
         if not flags.confirmed(latch):
             return
         self.glow = evidence.glow(by_flags)
-        self._may_be_short = by_flags == UNKNOWN and self.glow != DARK and not flags.opened()
+        self._may_be_short = self.glow != DARK and evidence.may_be_short()
         past = self.tries_used or self._relapses or self._log.standing
         if lost and self._dipped:  # its own start had no starting duty
             self._restart(base.SUPPLY, RECOVERING, "restarted")
@@ -213,7 +213,7 @@ class Recovery:
         if calm_ms >= CALM_MS:
             self.mode = ""
         proven = self._evidence.no_short()
-        if proven if self._may_be_short else calm_ms >= WORKED_MS:
+        if calm_ms >= WORKED_MS and (proven or not self._may_be_short):
             self._repeats = self._trouble_ms = 0
             self._refundable = False
             if self.tries_used and (self._blameless or self._relapses < RELAPSES):

@@ -45,7 +45,7 @@ class Supervisor:
         self._restart = self._fresh = self._draining = False
         self._rung = 0  # of the plan's start pulses
         self._first_pulse = self._look_ms = 0
-        self._holding = self._cut_short = self._patient = False
+        self._holding = self._cut_short = self._patient = self._lost = False
         self._discharge(0 if self._switch else low_ms)
 
     def listen(self, vout: "Vout") -> None:
@@ -67,6 +67,7 @@ class Supervisor:
                 self._rung += 1
         else:
             return False
+        self._lost = True
         self.restart()
         return True
 
@@ -121,10 +122,13 @@ class Supervisor:
         if self._switch:
             self._switch.level(True)
         self._since_ms = done_ms
-        self._pause(max(0, (chip.least_low_ms if self._vout else chip.discharge_ms) - done_ms))
-        if self._vout:
-            self._vout.begin()
-            self._draining = True
+        vout = (
+            None if self._lost else self._vout
+        )  # a lost start leaves VOUT under its working level
+        self._lost, self._draining = False, vout is not None
+        self._pause(max(0, (chip.least_low_ms if vout else chip.discharge_ms) - done_ms))
+        if vout:
+            vout.begin()
 
     def _pause(self, wait_ms: int) -> None:
         self._left_ms = wait_ms + 1  # a tick count can be 1 ms ahead of the time

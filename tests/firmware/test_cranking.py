@@ -1,0 +1,94 @@
+"""A sound panel comes back by itself after any trouble with the supply."""
+
+import pytest
+
+from backlightctl.sim.models import FAST, SLOW
+from support import CHIPS, FLAGGED_CHIPS, enables, logged, sensing, shows, status
+
+BACK_MS = 2000
+
+
+def is_back(virtual, duty):
+    virtual.run(BACK_MS)
+    lit = shows(virtual, duty)
+    virtual.run(BACK_MS)
+    return lit and (status(virtual), status(virtual, "restarts")) == ("on", 0)
+
+
+def outage(virtual, length_ms):
+    virtual.inject("undervoltage")
+    virtual.run(length_ms)
+    virtual.heal()
+
+
+@pytest.mark.parametrize(("flags_high", "sensed"), [(False, False), (True, True)])
+def test_dips_do_not_add_up_on_a_dim_boost(start, flags_high, sensed):
+    virtual = start("BD81A44", 1, {"uvlo_flags_high": flags_high}, **sensing(sensed))
+    duty = virtual.model.duty
+    for _ in range(12):
+        outage(virtual, 15)
+        assert is_back(virtual, duty)
+        virtual.run(86_000)
+
+
+def test_dips_that_no_flag_shows_look_like_a_short_and_still_end_lit(start):
+    virtual = start("BD81A44", 1, {"uvlo_flags_high": True})
+    duty = virtual.model.duty
+    for _ in range(7):
+        outage(virtual, 15)
+        virtual.run(BACK_MS)
+        assert shows(virtual, duty)
+        virtual.run(88_000)
+
+
+@pytest.mark.parametrize("on_exhausted", ["degraded", "off"])
+@pytest.mark.parametrize("length_ms", [15, 4000, 5000, 90_000])
+@pytest.mark.parametrize("chip", CHIPS)
+def test_an_outage_costs_no_tries_and_locks_nothing_out(start, chip, length_ms, on_exhausted):
+    virtual = start(chip, 1, recovery={"on_exhausted": on_exhausted})
+    duty = virtual.model.duty
+    outage(virtual, length_ms)
+    assert is_back(virtual, duty)
+
+
+def test_a_bd82a26_started_at_7_volts_waits_for_its_supply(start):
+    virtual = start("BD82A26")
+    virtual.supply(7)  # which leaves its OVP pin under 0.2 V in the self-diagnosis
+    virtual.request("set", "40")
+    virtual.run(20_000)
+    assert (status(virtual), status(virtual, "fault")) == ("recovering", "supply")
+    assert logged(virtual) == {("supply", "waiting"): 1}
+    virtual.supply(12)
+    virtual.run(BACK_MS)
+    assert (status(virtual), virtual.model.lit) == ("on", virtual.model.wired)
+
+
+@pytest.mark.parametrize("mcu_least_v", [0, 4.5])
+@pytest.mark.parametrize("sensed", [False, True])
+@pytest.mark.parametrize("corner", [FAST, SLOW])
+@pytest.mark.parametrize("level", [0.01, 100])
+@pytest.mark.parametrize("chip", CHIPS)
+def test_the_worst_crank(start, chip, level, corner, sensed, mcu_least_v):
+    virtual = start(chip, level, {"corner": corner, "mcu_least_v": mcu_least_v}, **sensing(sensed))
+    virtual.run(6000)  # until the level is saved
+    duty = virtual.model.duty
+    virtual.run(virtual.crank(dip_v=3, dip_ms=40, plateau_v=5, plateau_s=3))
+    assert is_back(virtual, duty)
+
+
+@pytest.mark.parametrize("chip", FLAGGED_CHIPS)
+def test_a_crank_that_the_chip_rides_out_blinks_nothing(start, chip):
+    virtual = start(chip, 40)
+    seen = enables(virtual)
+    virtual.run(virtual.crank(dip_v=6, dip_ms=15, plateau_v=8, plateau_s=2) + BACK_MS)
+    assert (seen.values, logged(virtual)) == ([True], {})
+
+
+@pytest.mark.parametrize("after_ms", range(5, 120, 10))
+def test_a_dip_within_a_start_is_not_taken_for_an_open_string(start, after_ms):
+    virtual = start("BD81A44", 0.01, recovery={"on_exhausted": "off", "tries": 0})
+    duty = virtual.model.duty
+    virtual.send(b"off\non\n")
+    virtual.run(100 + after_ms)
+    outage(virtual, 20)
+    assert is_back(virtual, duty)
