@@ -18,6 +18,7 @@ LAYERS = (
     ("inputs",),
     ("driver",),
     ("controller",),
+    ("selftest",),
     ("protocol", "light"),
     ("loop",),
     ("app",),

@@ -98,7 +98,10 @@ class Chip:
     NO_START_CAUSES: "tuple[str, ...]" = ()  # for want of supply or for these
     FAIL1_MAY_HOLD = False  # until EN cycles
     HICCUPS = 0  # the flag that pulses while the chip retries by itself
+    LOW_AFTER_STOP = 0  # the flag that it pulls low for a while when EN falls
+    LOADS_ENABLE = False  # its enable pin draws as much as a pull-down would
 
+    low_while_off: "tuple[str, ...]" = ()  # inputs that may not go high while EN is low
     pwm_pin = "pwm"
     steady_pin = ""
     analog_pin = ""
@@ -175,8 +178,10 @@ class Chip:
         driven = gpio(wiring)
         if driven:
             self.straps[pin] = high
-            if regulator_limited and high and not driven[1]:
-                self.overdriven.append(pin)
+            if regulator_limited and not driven[1]:
+                self.low_while_off += (pin,)
+                if high:
+                    self.overdriven.append(pin)
         elif high != (wiring == "high"):
             tie = "tied " + wiring if pin in self.pins else "not connected"
             words = (key, pin, "high" if high else "low", tie)

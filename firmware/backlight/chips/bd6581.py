@@ -8,6 +8,7 @@ from .base import Chip
 class BD6581(Chip):
     NAME = "BD6581"
     ENABLE_PIN = "rstb"
+    LOADS_ENABLE = True  # Electrical Characteristic: 89 uA at 2.5 V
     PINS = ("rstb", "pwmdrv", "pwmpow", "failsel", "iseth", "discharge")
     SETTINGS = ("latch_faults",)
     MIN_ON_NS = 50_000  # Brightness Control

@@ -37,6 +37,7 @@ class BD8113(Chip):
         (500e3, 1.045),
     )
 
+    low_while_off = ("pwm", "sync")  # Protection Sequence *1
     # The note gives no lowest frequency. 50 Hz keeps every gap under the PWM latch-off, which
     # is 35 ms at the least with the fastest oscillator.
     pwm_window = (50, 20_000)

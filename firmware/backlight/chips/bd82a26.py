@@ -17,6 +17,7 @@ class BD82A26(Chip):
     SPREAD_BY_SYNC = True  # 2.10
     NO_START_CAUSES = ("an open or shorted OVP divider",)  # Description of Blocks 18.12
     HICCUPS = base.FAIL2  # Description of Blocks 18.10
+    LOW_AFTER_STOP = base.FAIL2  # 3.5
     OSCILLATOR_HZ = (200_000, 2_420_000)  # Recommended Operating Conditions
     SYNC_RATIO = (0.8, 1.0)
     OVP_PIN_V = (0.95, 1.0, 1.05)

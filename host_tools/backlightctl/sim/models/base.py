@@ -85,6 +85,7 @@ class Model:
         self.fail1 = self.fail2 = False  # pulled low
         self.lit: set[int] = set()
         self.uncontrolled: set[int] = set()  # lit, past their current drivers
+        self.vdisc_wired = True
         self.enabled = False
         self.enabled_at = self.disabled_at = -math.inf
         self.dimming_pin = "pwm"

@@ -101,7 +101,7 @@ class Converter(Model):
         if "anode" in faults:
             self.rail.head(0, 0, 10)
         elif not running:
-            self.drain(self.discharge_a())
+            self.drain(self.discharge_a() if self.vdisc_wired else 0)
         elif "overvoltage" in faults:
             self.rail.head(trip_v, 10 / MS, 0, rest_v)
         elif self.starved:
