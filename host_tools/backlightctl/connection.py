@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import sys
 import time
 from collections.abc import Iterator
 
@@ -83,14 +84,15 @@ class Connection:
                     if time.monotonic() >= deadline:
                         raise
                 time.sleep(turns.RETRY_S)
-                if not ONE_OPENER:
-                    self._await_lock(stack, deadline)
+                self._await_lock(stack, deadline)
 
     def _await_lock(self, stack: contextlib.ExitStack, deadline: float) -> None:
         """Waits on one descriptor, as each open raises DTR and RTS.
 
         That would reset an ESP32 if it fell between mpremote's lowering of the one and the other.
         """
+        if sys.platform == "win32" or ONE_OPENER:
+            return  # an open that is refused moves nothing
         with contextlib.suppress(OSError):
             descriptor = os.open(self.name, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
             stack.callback(os.close, descriptor)
