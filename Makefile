@@ -27,13 +27,25 @@ types-%: $(VENV)/dev.made $(VENV)/stubs-%
 		--custom-typeshed-dir $(VENV)/stubs-$* --cache-dir .mypy_cache/$* \
 		--exclude 'ports/(?!$*)(rp2|esp32)' firmware $(ALSO_$*)
 
-# Through the environment, so that the shell never reads a file's name as code.
-flash: export BOARD := $(value BOARD)
-flash: export PORT := $(value PORT)
-flash: export IMAGE := $(value IMAGE)
+# Through the environment, so that neither make nor the shell reads a file's name as code.
+override BOARD := $(value BOARD)
+override PORT := $(value PORT)
+override IMAGE := $(value IMAGE)
+override DRIVE := $(value DRIVE)
+export BOARD PORT IMAGE DRIVE
+# Only from make's command line: a variable left in the environment must erase nothing.
+switch = $(if $(filter command,$(origin $1)),$(if $(filter 1 y yes true,$(value $1)),$2))
+LACKS_ESPTOOL = import importlib.util, os; from backlightctl import board; \
+	assert board.load(os.environ["BOARD"]).mcu.platform == "esp32"; \
+	assert not importlib.util.find_spec("esptool")
 flash: $(VENV)/base.made
-	@test -n "$$BOARD" || { echo "Name a board: make flash BOARD=pico-bd81a76 [PORT=...] [IMAGE=...]"; exit 2; }
-	@$(BIN)/backlightctl flash $${PORT:+--port "$$PORT"} $${IMAGE:+--micropython "$$IMAGE"} -- "$$BOARD"
+	@test -n "$$BOARD" || { echo "Name a board: make flash BOARD=pico-bd81a76" \
+		"[PORT=...] [IMAGE=...] [DRIVE=...] [ERASE=yes] [YES=yes]"; exit 2; }
+	@if $(BIN)/python -c '$(LACKS_ESPTOOL)' 2>/dev/null; then \
+		echo "Installing esptool, which puts MicroPython on an ESP32."; \
+		$(PIP) --editable '.[esp32]' || true; fi
+	@$(BIN)/backlightctl flash $${PORT:+--port "$$PORT"} $${IMAGE:+--micropython "$$IMAGE"} \
+		$${DRIVE:+--drive "$$DRIVE"} $(call switch,ERASE,--erase) $(call switch,YES,--yes) -- "$$BOARD"
 
 # The Pico 2's emulator comes from npm, and is fetched only where it could run.
 emulators: $(VENV)/emulator.made

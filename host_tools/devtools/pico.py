@@ -13,10 +13,11 @@ from rp2040py.boards import BOARDS, resolve_firmware
 from rp2040py.device import MicroPythonDevice
 from rp2040py.gpio_pin import GPIOPinState
 
+from backlightctl.deploy import release
+
 from .emulated import CannotRunError, Emulated, adc_reading
 from .emulated import Edges as Edges
 
-RELEASE = "1.28.0"
 ON_PICO = Path(__file__).parent / "on_pico"  # programs for MicroPython
 CYCLE_NS = 8
 FILESYSTEM_AT, BLOCK_BYTES, BLOCKS = 0xA0000, 4096, 352
@@ -30,7 +31,7 @@ def find_image() -> Any:
         raise CannotRunError(f"MICROPYTHON_UF2 names {image}, which is not a file")
     socket.setdefaulttimeout(30)
     try:
-        return resolve_firmware(BOARDS["pico"], "micropython", image or RELEASE)
+        return resolve_firmware(BOARDS["pico"], "micropython", image or release.VERSION)
     except Exception as error:
         raise CannotRunError(
             f"no MicroPython image could be had ({error}): set MICROPYTHON_UF2 to an RPI_PICO .uf2"

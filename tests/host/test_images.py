@@ -21,8 +21,11 @@ def uf2(family, blocks=3):
 
 
 def esp(chip_id, table_at):
+    """A boot loader, a partition table, and 32 KiB on a program of two segments."""
     head = b"\xe9".ljust(12, b"\0") + struct.pack("<H", chip_id)
-    return (head.ljust(table_at, b"\xff") + b"\xaa\x50").ljust(0x10000, b"\xff")
+    segment = struct.pack("<II", 0x3F400020, 1000) + bytes(1000)
+    program = b"\xe9\x02".ljust(24, b"\0") + 2 * segment + bytes(8)
+    return head.ljust(table_at, b"\xff") + b"\xaa\x50".ljust(0x8000, b"\xff") + program
 
 
 @pytest.fixture
@@ -43,9 +46,11 @@ def drive(tmp_path):
         ("pico-bd81a76", b"<html>404</html>", "not a whole"),
         ("esp32s3-bd81a76", esp(5, 0x8000), "is for esp32c3"),
         ("esp32-bd81a76", esp(0, 0x100), "not a whole"),
+        ("esp32-bd81a76", esp(0, 0x7000)[:-100], "not a whole"),
+        ("esp32c3-bd81a76", esp(5, 0x8000)[:-1500], "not a whole"),
         ("esp32-bd81a76", uf2(RP2040), "is for rp2040"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_an_image_for_another_chip_is_refused(run, tmp_path, drive, board, data, told):
     (tmp_path / "image").write_bytes(data)

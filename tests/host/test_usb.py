@@ -169,10 +169,6 @@ def test_erase_says_what_is_lost_and_asks_first(
     assert install.commands == [f"--chip esp32s3 --port={prompt} write-flash --erase-all"] * erased
 
 
-@pytest.mark.parametrize(
-    ("words", "told"),
-    [(("esp32-bd81a76",), "--micropython"), (("pico-bd81a76", "--micropython", "a.uf2"), "ESP32")],
-)
-def test_erase_needs_an_esp32_and_an_image(run, words, told):
-    status, _, err = run("flash", *words, "--erase", "--yes")
-    assert (status, told in err.splitlines()[-1], "usage:" in err) == (2, True, False)
+def test_erase_needs_an_esp32(run):
+    status, _, err = run("flash", "pico-bd81a76", "--micropython", "a.uf2", "--erase", "--yes")
+    assert (status, "ESP32" in err.splitlines()[-1], "usage:" in err) == (2, True, False)

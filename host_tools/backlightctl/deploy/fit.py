@@ -5,8 +5,13 @@ from typing import Any
 from ..board import Board, mcus
 from ..board.model import ADC_INPUTS
 from ..errors import BacklightError
+from .release import ALL_BOARDS
 
 MPY_VERSION = 6
+
+
+class NoFilesystemError(BacklightError):
+    """MicroPython runs, but has found nothing to mount."""
 
 
 def require_mcu(board: Board, machine: str) -> None:
@@ -25,7 +30,8 @@ def require(board: Board, found: dict[str, Any]) -> None:
     if found["name"] != "micropython" or version < board.mcu.oldest:
         raise BacklightError(
             f"the board runs {found['name']} {_dotted(version)}, and this needs MicroPython "
-            f"{_dotted(board.mcu.oldest)} or later: add --micropython IMAGE"
+            f"{_dotted(board.mcu.oldest)} or later: add --micropython IMAGE, with your board's "
+            f"image from {ALL_BOARDS}"
         )
     if found["mpy"] != MPY_VERSION:
         raise BacklightError(
@@ -33,10 +39,10 @@ def require(board: Board, found: dict[str, Any]) -> None:
             "upgrade backlightctl"
         )
     if not found["filesystem"]:
-        fix = "another firmware's data is in its place. Add --erase and --micropython IMAGE"
+        fix = "another firmware's data is in its place. Add --erase to wipe it"
         if board.mcu.platform != "esp32":
             fix = "reset it, and if that does not help, add --micropython IMAGE"
-        raise BacklightError(f"the board has no filesystem: {fix}")
+        raise NoFilesystemError(f"the board has no filesystem: {fix}")
     if board.mcu.name == mcus.RP2350B.name:
         _require_package(board, mcus.RP2350B if found["high_gpios"] else mcus.RP2350A)
 

@@ -2,19 +2,23 @@
 
 import contextlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from .. import ports
+from .. import ports, turns
 from ..board import Board, mcus
 from ..client import Backlight
-from ..errors import BacklightError, NoBoardError, RefusedError, UsageError
+from ..errors import BacklightError, BusyError, NoBoardError, RefusedError
 from . import bundle, fit, image
 from .install import Outcome, Progress, install
 from .repl import LEAST_TIMEOUT_S, Repl
 
 OLDEST, MPY_VERSION = mcus.OLDEST, fit.MPY_VERSION
+
+
+class NoPortError(NoBoardError):
+    """No port could be chosen and opened, so nothing has been said to a board."""
 
 
 def flash(
@@ -26,7 +30,7 @@ def flash(
 ) -> tuple[Outcome, dict[str, Any]]:
     """Returns what was done, and the new firmware's `info`."""
     files = bundle.build(board)
-    with Backlight(port, timeout_s) as light:
+    with _alone_with(port, timeout_s) as light:
         _leave_firmware(light, board)
         with Repl(light.serial, timeout_s) as repl:
             fit.require(board, repl.call("describe"))
@@ -44,50 +48,86 @@ def install_micropython(
     port: str | None,
     timeout_s: float,
     drive: Path | None = None,
-    may_erase: Callable[[str], bool] | None = None,
-) -> str | None:
+    erase: bool = False,
+) -> str:
     """Returns the board's port once that is back, as its name may have changed.
 
-    With `may_erase`, all of an ESP32's flash is erased, if that agrees to it for the port.
+    `erase` first wipes all of an ESP32's flash.
     """
-    if may_erase and board.mcu.platform != "esp32":
-        raise UsageError(
-            "--erase is for an ESP32: an RP2 makes its own filesystem, so leave it out"
-        )
     data, wait_s = image.read(path, board.mcu), max(timeout_s, 2 * LEAST_TIMEOUT_S)
     if board.mcu.platform == "rp2":
-        image.install_uf2(
-            data, board.mcu, drive, lambda: _enter_boot_loader(board, port, timeout_s), wait_s
-        )
-        _await_port(port, timeout_s, wait_s)
-        return port
+        return _install_rp2(board, data, port, timeout_s, drive, wait_s)
     image.require_esptool()
     trail = ports.Trail(ports.choose(port))
-    if may_erase and not may_erase(trail.name):
-        raise BacklightError("nothing was changed. To erase without being asked, add --yes")
-    _write_esp(board, path, trail, bool(may_erase), wait_s)
-    return _await_prompt(board, trail, timeout_s, wait_s)
+    with turns.reserved(trail.name, timeout_s):
+        _write_esp(board, path, trail, erase, wait_s)
+        return _await_prompt(board, trail, timeout_s, wait_s)
 
 
-def _enter_boot_loader(board: Board, port: str | None, timeout_s: float) -> None:
-    with Backlight(port, timeout_s) as light:
-        _leave_firmware(light, board)
-        with Repl(light.serial, timeout_s) as repl:
-            fit.require_mcu(board, repl.call("describe")["machine"])
-            repl.last_words = "import machine; machine.bootloader()"
+@contextlib.contextmanager
+def _alone_with(port: str | None, timeout_s: float) -> Iterator[Backlight]:
+    """Other programs wait until the end, also while the board restarts."""
+    with contextlib.ExitStack() as stack:
+        try:
+            stack.enter_context(turns.reserved(ports.choose(port), timeout_s))
+            light = stack.enter_context(Backlight(port, timeout_s))
+        except BusyError:
+            raise
+        except NoBoardError as error:
+            raise NoPortError(str(error)) from error
+        yield light
 
 
-def _await_port(port: str | None, timeout_s: float, wait_s: float) -> None:
+def _install_rp2(
+    board: Board, data: bytes, port: str | None, timeout_s: float, drive: Path | None, wait_s: float
+) -> str:
+    trail: ports.Trail | None = None
+
+    def enter_boot_loader() -> None:
+        nonlocal trail
+        stack.enter_context(turns.reserved(ports.choose(port), timeout_s))
+        with Backlight(port, timeout_s) as light:
+            _leave_firmware(light, board)
+            with Repl(light.serial, timeout_s) as repl:
+                fit.require_mcu(board, repl.call("describe")["machine"])
+                repl.last_words = "import machine; machine.bootloader()"
+                trail = ports.Trail(light.port)
+
+    def find() -> str | None:
+        """Never another board that was plugged in all along."""
+        if trail:
+            return trail.device()
+        if ports.wanted(port):
+            return ports.choose(port)
+        return min(_likely_ports() - others, default=None)
+
+    with contextlib.ExitStack() as stack:
+        others = _likely_ports()
+        image.install_uf2(data, board.mcu, drive, enter_boot_loader, wait_s)
+        others &= _likely_ports()
+        return _await_port(find, timeout_s, wait_s)
+
+
+def _likely_ports() -> set[str]:
+    return {found.device for found in ports.scan() if found.likely}
+
+
+def _await_port(find: Callable[[], str | None], timeout_s: float, wait_s: float) -> str:
     deadline = time.monotonic() + wait_s
     while True:
         time.sleep(1)
         try:
-            Backlight(port, timeout_s).close()
+            if not (name := find()):
+                raise NoBoardError(
+                    "MicroPython was copied to the board, but its port has not appeared: plug it "
+                    "in again without BOOTSEL, then run flash again without --micropython"
+                )
+            Backlight(name, timeout_s).close()
         except NoBoardError:
             if time.monotonic() > deadline:
                 raise
         else:
-            return
+            return name
 
 
 def _write_esp(board: Board, path: Path, trail: ports.Trail, erase: bool, wait_s: float) -> None:

@@ -11,9 +11,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ..board.mcus import Mcu
-from ..errors import BacklightError, NoBoardError, UsageError
+from ..errors import BacklightError, BusyError, NoBoardError, UsageError
 
 MOST_BYTES = 16 * 1024 * 1024
+SUFFIXES = {"rp2": ".uf2", "esp32": ".bin"}
 _UF2_MAGIC = struct.pack("<II", 0x0A324655, 0x9E5D5157)
 _UF2_FAMILIES = {0xE48BFF56: "rp2040"} | dict.fromkeys(
     (0xE48BFF59, 0xE48BFF5A, 0xE48BFF5B), "rp2350"
@@ -22,6 +23,7 @@ _DRIVE_IDS = {"rp2040": "RPI-RP2", "rp2350": "RP2350"}
 _ESP_CHIPS = {0: "esp32", 9: "esp32s3", 5: "esp32c3"}
 _ESP_OFFSETS = {"esp32": 0x1000, "esp32s3": 0, "esp32c3": 0}
 _PARTITION_TABLE, _PARTITION_MAGIC = 0x8000, b"\xaa\x50"
+_APP, _APP_HEADER_BYTES = 0x10000, 24
 
 
 def read(path: Path, mcu: Mcu) -> bytes:
@@ -31,15 +33,19 @@ def read(path: Path, mcu: Mcu) -> bytes:
             data = file.read(MOST_BYTES + 1)
     except OSError as error:
         raise UsageError(f"cannot read {path} ({error.strerror})") from error
-    wanted = (
-        f"download the {'.uf2' if mcu.platform == 'rp2' else '.bin'} for your {mcu.title} board"
-    )
+    if found := flaw(data, mcu):
+        raise BacklightError(
+            f"{path.name} {found}: download the {SUFFIXES[mcu.platform]} for your {mcu.title} board"
+        )
+    return data
+
+
+def flaw(data: bytes, mcu: Mcu) -> str | None:
+    """What keeps this from being an image for the MCU, in words that follow its name."""
     target = _target(data) if len(data) <= MOST_BYTES else None
     if target is None:
-        raise BacklightError(f"{path.name} is not a whole firmware image: {wanted}")
-    if target != mcu.name:
-        raise BacklightError(f"{path.name} is for {target}, and the board is {mcu.name}: {wanted}")
-    return data
+        return "is not a whole firmware image"
+    return None if target == mcu.name else f"is for {target}, and the board is {mcu.name}"
 
 
 def _target(data: bytes) -> str | None:
@@ -53,8 +59,19 @@ def _target(data: bytes) -> str | None:
             return "another chip"
         # An .app-bin has the same header, but lacks the boot loader and the partition table.
         table = _PARTITION_TABLE - _ESP_OFFSETS[chip]
-        return chip if data[table : table + 2] == _PARTITION_MAGIC else None
+        has_table = data[table : table + 2] == _PARTITION_MAGIC
+        return chip if has_table and not _cut_short(data[_APP - _ESP_OFFSETS[chip] :]) else None
     return None
+
+
+def _cut_short(app: bytes) -> bool:
+    """An ESP32 program counts its segments, and each begins with its address and its length."""
+    if not app.startswith(b"\xe9"):  # another partition table has put it elsewhere
+        return False
+    end = _APP_HEADER_BYTES
+    for _ in range(int.from_bytes(app[1:2])):
+        end += 8 + int.from_bytes(app[end + 4 : end + 8], "little")
+    return end >= len(app)  # a checksum follows
 
 
 def mount_points() -> Iterator[Path]:
@@ -73,19 +90,14 @@ def _board_id(drive: Path) -> str | None:
     return text.partition("Board-ID:")[2].strip()
 
 
-def install_uf2(
-    data: bytes, mcu: Mcu, drive: Path | None, enter_boot_loader: Callable[[], None], wait_s: float
-) -> None:
-    def drives() -> dict[Path, str]:
-        ids = {path: _board_id(path) for path in ([drive] if drive else mount_points())}
-        return {path: board_id for path, board_id in ids.items() if board_id is not None}
+def drives(drive: Path | None) -> dict[Path, str]:
+    """The drives of RP2 boards that wait in their boot loader, each with its Board-ID."""
+    ids = {path: _board_id(path) for path in ([drive] if drive else mount_points())}
+    return {path: board_id for path, board_id in ids.items() if board_id is not None}
 
-    if not drives():
-        with contextlib.suppress(NoBoardError):  # a new Pico has no port, and is already there
-            enter_boot_loader()
-    deadline = time.monotonic() + wait_s
-    while not (found := drives()) and time.monotonic() < deadline:
-        time.sleep(0.2)
+
+def choose_drive(mcu: Mcu, drive: Path | None) -> Path:
+    found = drives(drive)
     if not found:
         raise NoBoardError(
             "no UF2 drive found: plug the board in with BOOTSEL held, and mount its drive or "
@@ -98,6 +110,23 @@ def install_uf2(
     [(path, board_id)] = found.items()
     if not board_id.startswith(_DRIVE_IDS[mcu.name]):
         raise BacklightError(f"{path} is a {board_id} board, and the board file says {mcu.name}")
+    return path
+
+
+def install_uf2(
+    data: bytes, mcu: Mcu, drive: Path | None, enter_boot_loader: Callable[[], None], wait_s: float
+) -> None:
+    if not drives(drive):
+        try:
+            enter_boot_loader()
+        except BusyError:
+            raise
+        except NoBoardError:
+            pass  # a new Pico has no port, and its drive may yet appear
+    deadline = time.monotonic() + wait_s
+    while not drives(drive) and time.monotonic() < deadline:
+        time.sleep(0.2)
+    path = choose_drive(mcu, drive)
     try:
         (path / "micropython.uf2").write_bytes(data)
     except OSError as error:

@@ -16,6 +16,10 @@ from ..errors import BacklightError, NoBoardError
 LEAST_TIMEOUT_S = 10.0
 
 
+class NoPromptError(NoBoardError):
+    """The port opens, but what is behind it does not run MicroPython."""
+
+
 class _Transport(SerialTransport):  # type: ignore[misc]
     """mpremote would open the port itself, hide why that failed, and keep its own timeouts."""
 
@@ -28,7 +32,9 @@ class _Transport(SerialTransport):  # type: ignore[misc]
 
     def read_until(self, least: int, ending: bytes, *_args: Any, **options: Any) -> Any:
         consumer = options.get("data_consumer")
-        return super().read_until(least, ending, self._timeout_s, consumer, 3 * self._timeout_s)
+        # An ESP32 with nothing to start complains without end, so a prompt gets no extra time.
+        overall_s = self._timeout_s * (3 if self.in_raw_repl else 1)
+        return super().read_until(least, ending, self._timeout_s, consumer, overall_s)
 
 
 class Repl:
@@ -43,7 +49,7 @@ class Repl:
 
     def __enter__(self) -> "Repl":
         # No soft reset: that would run boot.py, which may be the very thing that is broken.
-        with self._explained("gives no MicroPython prompt. Install it with --micropython IMAGE"):
+        with self._explained(NoPromptError, "gives no MicroPython prompt: check the port"):
             ports.set_timeout(self._port, self._timeout_s)
             self._transport.enter_raw_repl(soft_reset=False)
         return self
@@ -57,7 +63,9 @@ class Repl:
             ports.set_timeout(self._port, ports.READ_STEP_S)
 
     def run(self, source: str) -> str:
-        with self._explained("stopped answering. The old firmware is whole: run flash again"):
+        with self._explained(
+            NoBoardError, "stopped answering. The old firmware is whole: run flash again"
+        ):
             return str(self._transport.exec(source).decode(errors="replace"))
 
     def call(self, function: str, *arguments: str) -> Any:
@@ -74,7 +82,7 @@ class Repl:
             ) from error
 
     @contextlib.contextmanager
-    def _explained(self, silence: str) -> Iterator[None]:
+    def _explained(self, kind: type[NoBoardError], silence: str) -> Iterator[None]:
         try:
             with contextlib.redirect_stdout(io.StringIO()):  # mpremote prints what it last read
                 yield
@@ -84,4 +92,4 @@ class Repl:
                 reason = "its filesystem is full. Remove some files, then flash again"
             raise BacklightError(f"the board could not go on: {reason}") from error
         except (TransportError, OSError) as error:
-            raise NoBoardError(f"{self._port.name} {silence}, or raise --timeout") from error
+            raise kind(f"{self._port.name} {silence}, or raise --timeout") from error

@@ -1,0 +1,42 @@
+"""Questions and progress bars. They go to stderr, so that stdout holds only the result."""
+
+import contextlib
+import sys
+from collections.abc import Callable, Iterator
+
+from rich.console import Console
+from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn
+
+
+def tell(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def can_ask() -> bool:
+    return bool(sys.stdin and sys.stdin.isatty())
+
+
+def ask(question: str) -> bool:
+    """With no terminal, the answer is no."""
+    if not can_ask():
+        return False
+    print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
+    return sys.stdin.readline().strip().lower() in ("y", "yes")
+
+
+@contextlib.contextmanager
+def progress_bar(title: str, hidden: bool) -> Iterator[Callable[[int, int], None]]:
+    """Gives a function that takes the bytes done and their total."""
+    columns = TextColumn(title), BarColumn(), DownloadColumn()
+    bar = Progress(*columns, console=Console(stderr=True), redirect_stdout=False, disable=hidden)
+    task = bar.add_task("")
+
+    def advance(done: int, total: int) -> None:
+        bar.start()  # not before, so that it does not draw over a question
+        bar.update(task, completed=done, total=total)
+
+    try:
+        yield advance
+    finally:
+        if bar.live.is_started:
+            bar.stop()
