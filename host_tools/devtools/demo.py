@@ -16,6 +16,8 @@ STORY = (  # what is about to happen, the commands, and the seconds to wait afte
     ("The blinking has stopped, and the other five strings stay lit.", ("play", "status"), 0),
     ("Mend the string, and let the firmware try again.", ("heal", "clear"), 0),
     ("All six are lit, and the panel follows a step down.", ("set 10%- --fade 200ms", "play"), 0.5),
+    ("Crank a cold engine: at 3 V the driver stops.", ("play crank worst",), 2.5),
+    ("The panel is back by itself, and that has cost no tries.", ("play", "faults", "status"), 0),
     ("Off is the enable pin low.", ("off", "play"), 0.1),
 )
 

@@ -2,13 +2,15 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
 from xml.sax.saxutils import escape
 
 from .clock import MS, S
 from .trace import REALS, Probe
 
 MOST_CHANGES = 500_000
-BEFORE_NS, AFTER_NS = 180 * MS, 220 * MS
+BEFORE_NS, AFTER_NS = 230 * MS, 220 * MS
 AFTER_SUPPLY_NS, LONGEST_NS = 1 * S, 30 * S
 LEFT, WIDTH, ROW = 110, 760, 34
 
@@ -77,7 +79,22 @@ class Picture:
             f'<text x="10" y="{base - 6}">{label}</text>',
             f'<path d="{path}H{LEFT + WIDTH}" fill="none" stroke="{colour}"/>',
         ]
-        if name in REALS:
-            unit = "" if name == "strings_lit" else " V"
-            row.append(f'<text x="{LEFT + WIDTH + 8}" y="{base - 16}">{top:g}{unit}</text>')
+        if name == "strings_lit":
+            row += self._counts(shown, base, top, start, end)
+        elif name in REALS:
+            row.append(f'<text x="{LEFT + WIDTH + 8}" y="{base - 16}">{top:g} V</text>')
         return row
+
+    @staticmethod
+    def _counts(
+        shown: list[tuple[float, float]], base: int, top: float, start: float, end: float
+    ) -> Iterator[str]:
+        """One string more or less is a step of a few pixels, so each stretch gets its number."""
+        for (since, count), (until, _) in pairwise([*shown, (end, 0)]):
+            if WIDTH * (until - since) / (end - start) >= 12:
+                x = LEFT + WIDTH * ((since + until) / 2 - start) / (end - start)
+                y = base - 22 * count / top + (14 if count > top / 2 else -4)
+                yield (
+                    f'<text x="{x:.0f}" y="{y:.0f}" text-anchor="middle" font-weight="bold">'
+                    f"{count:g}</text>"
+                )
