@@ -12,11 +12,13 @@ from devtools import unix
 
 
 @pytest.fixture(autouse=True)
-def no_real_ports(monkeypatch):
-    """A developer's own board is never found, so never touched."""
+def no_real_ports(monkeypatch, tmp_path):
+    """A developer's own board is never found, so never touched; nor is the real download site."""
     monkeypatch.delenv("BACKLIGHT_PORT", raising=False)
     monkeypatch.setattr("serial.tools.list_ports.comports", list)
     monkeypatch.setattr("backlightctl.deploy.image.mount_points", list)
+    monkeypatch.setenv("BACKLIGHT_MIRROR", (tmp_path / "no mirror").as_uri())
+    monkeypatch.setattr("backlightctl.deploy.release.cache", lambda: tmp_path / "cache")
 
 
 @pytest.fixture

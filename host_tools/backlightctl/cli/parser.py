@@ -147,7 +147,7 @@ def build() -> argparse.ArgumentParser:
     sub = command("flash", "flash.flash", "check a board file, and install the firmware", True)
     sub.add_argument("--micropython", metavar="IMAGE", help="first install this .uf2 or .bin")
     sub.add_argument(
-        "--erase", action="store_true", help="with --micropython: first wipe an ESP32's flash"
+        "--erase", action="store_true", help="wipe an ESP32's flash, and install MicroPython again"
     )
     sub.add_argument("--drive", metavar="DIRECTORY", help="where the UF2 drive is mounted")
     sub.add_argument("--force", action="store_true", help="go on despite electrical errors")
@@ -155,7 +155,7 @@ def build() -> argparse.ArgumentParser:
         "-y",
         "--yes",
         action="store_true",
-        help="do not ask before downloading MicroPython, erasing, or replacing another main.py",
+        help="do not ask before installing MicroPython, an --erase, or replacing another main.py",
     )
     command("ports", "setup.list_ports", "list the USB serial ports and their serial numbers")
     command("udev", "setup.udev", "print a udev rule for access, and against ModemManager")
