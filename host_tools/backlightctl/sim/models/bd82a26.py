@@ -55,7 +55,7 @@ class Bd82a26(Converter):
         self._point = SWITCH_POINTS[parts["dimsel"]]
         self._pin_fault = self._diagnosed = self._boosted = self._pulsed = False
         self._period = 0.0
-        self._switch_on = self._pin_low = self._ocph = False
+        self._switch_on = self._pin_low = self._ocph = self._reg50_up = False
         self._retry_at = -math.inf
 
     @property
@@ -122,8 +122,9 @@ class Bd82a26(Converter):
         faults = self.faults
         # 3.5: FAIL2 is low after EN falls, until REG50 has drained.
         drained = self.timer("reg50", not self.enabled, 30 * MS)
+        self._reg50_up = self.powered or (self._reg50_up and not self.enabled and not drained)
         if not self.enabled:
-            return False, not drained
+            return False, self._reg50_up
         if not self.powered or "regulator_heat" in faults:
             return False, False
         passing = self._ocph or faults.keys() & {"overheat", "iset"}
