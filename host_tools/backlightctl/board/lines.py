@@ -31,7 +31,7 @@ from ..datasheet.parts import (
 )
 from ..datasheet.pinout import Harm
 from ..errors import BoardFileError
-from . import vout
+from . import sensors, vout
 from .model import FAIL_PINS, Board
 
 SWITCH = "discharge"
@@ -161,7 +161,7 @@ class _Wirer:
             return units.show(table[key], units.OHM)
 
         if name == "ambient":
-            span = f"{table['valid_min']:g} to {table['valid_max']:g} V"
+            span = "{:g} to {:g} V".format(*sensors.range_v(table, self.board.mcu.adc_mv))
             parts = capacitor(100e-9), pull(1e6), Part(Kind.DEVICE, name=f"light sensor, {span}")
             words = "100n and 1M to ground, so an open wire reads 0 V"
             return parts, f"light sensor on 3.3 V that keeps within {span}; {words}"

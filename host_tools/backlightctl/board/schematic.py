@@ -54,7 +54,7 @@ def svg(board: Board, notes: Sequence[str]) -> str:
     bottom = min(bottom, side_bottom)
     sheet.box(board.chip, left, right, bottom)
 
-    heights, bottom = _stack(below, bottom - 0.3)
+    heights, bottom = _stack(below, bottom)
     for line, y in zip(below, heights, strict=True):
         sheet.parts(line.parts, 0, y, ends=True)
         sheet.text(line.mcu_pin, -0.25, y - 0.15, "right")
@@ -88,9 +88,9 @@ def _stack(rows: Iterable[Line], top: float) -> tuple[list[float], float]:
     """The height of each row's wire, and where the last row ends."""
     heights = []
     for line in rows:
-        ups, downs = zip((0.6, 0.7), *map(_reach, line.parts), strict=True)
+        ups, downs = zip((0.5, 0.6), *map(_reach, line.parts), strict=True)
         heights.append(top - max(ups))
-        top = heights[-1] - max(downs) - 0.15
+        top = heights[-1] - max(downs) - 0.4
     return heights, top
 
 

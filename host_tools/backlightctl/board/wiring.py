@@ -40,6 +40,7 @@ def notes(board: Board) -> list[str]:
         sensed = "vout" in board.inputs
         seen = "are seen by VOUT alone" if sensed else "cannot be seen without a [vout] divider"
         found.append(f"This chip has no FAIL pins: its faults {seen}.")
+    found.append("3.3 V is the MCU's own supply, and goes off with it.")
     kinds = {part.kind for line in lines.of(board) for part in line.parts}
     if Kind.FET in kinds:
         found.append("Each N-FET has its source on ground, and must be fully on at 2.5 V.")

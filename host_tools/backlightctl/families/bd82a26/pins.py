@@ -2,26 +2,34 @@
 
 from collections.abc import Iterator
 
-from ...datasheet.design import Design
-from ...datasheet.parts import GROUND, VOUT, pull, tie
+from ...datasheet.design import Design, standard_values
+from ...datasheet.parts import GROUND, VOUT, Part, pull, tie
 from ...datasheet.pinout import Fixed, Pinout, grounded, numbered, pulled_up_flags
 
 _REG50 = "REG50"
-_DIMSEL = {  # 1.2.2, with the shares of REG50 in Electrical Characteristics
-    "pwm": (tie(GROUND),),
-    "12.5%": (pull(91e3, _REG50), pull(39e3)),
-    "25%": (pull(39e3, _REG50), pull(91e3)),
-    "50%": (tie(_REG50),),
-}
+_NONE, _ALL = (tie(GROUND),), (tie(_REG50),)  # shares of REG50, as in Electrical Characteristics
+_LOW = pull(91e3, _REG50), pull(39e3)
+_HALF = pull(100e3, _REG50), pull(100e3)
+_HIGH = pull(39e3, _REG50), pull(91e3)
+_DIMSEL = {"pwm": _NONE, "12.5%": _LOW, "25%": _HIGH, "50%": _ALL}  # 1.2.2
+_PLSET = {0: _NONE, 2: _LOW, 4: _HALF, 8: _HIGH, 12: _ALL}  # 2.9
+
+
+def _divider(share: float) -> tuple[Part, ...]:
+    """The two usual resistors that come nearest to this share of REG50."""
+    if not 0 < share < 1:
+        return _ALL if share else _NONE
+    bottoms = (10e3, 12e3, 15e3, 18e3, 22e3, 27e3, 30e3)
+    pairs = ((standard_values(ohms / share - ohms)[0], ohms) for ohms in bottoms)
+    top, bottom = min(pairs, key=lambda pair: abs(pair[1] / sum(pair) - share))
+    return pull(top, _REG50), pull(bottom)
 
 
 def _fixed(design: Design) -> Iterator[Fixed]:
     yield Fixed("DIMSEL", "10", _DIMSEL[design.values.get("dimsel", "pwm")])
-    sht_v = design.values.get("v_sht", 0)  # 2.3
-    if 0 < sht_v < 5:
-        yield Fixed("SHT", "21", (pull(10e3 * (5 / sht_v - 1), _REG50), pull(10e3)))
-    else:
-        yield Fixed("SHT", "21", (tie(_REG50 if sht_v else GROUND),))
+    pulses = design.values.get("plset", 4)  # as in List of External Components
+    yield Fixed("PLSET", "6", _PLSET[pulses], f"{pulses} additional pulses")
+    yield Fixed("SHT", "21", _divider(design.values.get("v_sht", 0) / 5))  # 2.3
     yield Fixed("VDISC", "24", (tie(VOUT),), "the wait before a restart counts on it")
     yield from grounded("pgnd 19, exp-pad -")
 
@@ -40,7 +48,6 @@ def _notes(design: Design) -> Iterator[str]:
         "Fit the load switch on LDSW, or a fuse: nothing else stops the current into a short at "
         "VOUT."
     )
-    yield "PLSET is set by resistors, and must not be open."
     yield "An unused LED pin needs 100k to REG50 and 20k to ground."
 
 
