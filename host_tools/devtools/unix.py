@@ -8,12 +8,21 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator
+from pathlib import Path
 
 COMMAND = (sys.executable, "-c", "from micropython_unix import main; main()")
 
 
 def available() -> bool:
     return importlib.util.find_spec("micropython_unix") is not None
+
+
+def put(flash: Path, files: dict[str, bytes]) -> None:
+    """Into the directory that stands in for a board's flash."""
+    for path, data in files.items():
+        target = flash / path.lstrip("/")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.write_bytes(data)
 
 
 @contextlib.contextmanager

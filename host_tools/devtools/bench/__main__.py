@@ -1,86 +1,79 @@
-"""Runs every job, and prints each figure beside its baselines and its target."""
+"""Measures the tables of docs/figures.md, prints them, and says which targets were missed."""
 
 import argparse
-import math
+import re
 import sys
+import time
 from collections import defaultdict
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from typing import NamedTuple
-
-from backlightctl.cli.output import table
+from pathlib import Path
 
 from ..pico import exit_without_image
-from . import Figures, baselines, firmware, process, restart, wear
+from . import Figures
+from .sections import SECTIONS, Section
 
-BOARDS = ("pico-bd81a76", "pico-dashboard")
-OURS = (*BOARDS, "pico-bd82a26")
-
-
-class Row(NamedTuple):
-    title: str
-    digits: int
-    most: float = math.inf
-    least: float = -math.inf
+PAGE = Path(__file__).parents[3] / "docs" / "figures.md"
+Results = dict[str, Figures]  # by subject
 
 
-ROWS = {
-    "floor_bd81a76": Row("Shortest pulse at 100 Hz, BD81A76, ns", 0, 1010, 1000),
-    "floor_bd82a26": Row("Shortest pulse at 100 Hz, BD82A26, ns", 0, 505, 500),
-    "step": Row("Largest step of a 1 s fade, L*", 2, 1),
-    "median": Row("set, median, ms", 2, 2),
-    "p99": Row("set, p99, ms", 2, 20),
-    "median_fading": Row("set 63.27 300 during a fade, median, ms", 2),
-    "first_light": Row("Power-on to first light, ms", 0, 300),
-    "heap": Row("Heap in use, KiB", 1, 64),
-    "growth": Row("Heap growth over the commands, bytes", 0, 0),
-    "idle": Row("Allocated while idle, bytes", 0, 0, 0),
-    "fading": Row("Allocated while fading, bytes", 0, 0, 0),
-    "busy": Row("CPU busy while idle and lit, %", 1, 5),
-    "en_low": Row("EN low in a restart, ms", 1),
-    "dark": Row("Panel dark in a restart, ms", 1),
-    "saves": Row("Saves until a flash block wears out, millions", 1),
-    "process": Row("set as a whole process, ms", 0, 150),
-}
+def measure(section: Section, commands: int) -> Results:
+    results: Results = defaultdict(dict)
+    with ProcessPoolExecutor(1 if section.real_time else None) as pool:
+        jobs = [(subject, pool.submit(job)) for subject, job in section.jobs(commands)]
+        for subject, job in jobs:
+            results[subject] |= job.result()
+    return {subject: figures for subject, figures in results.items() if figures}
 
 
-def measure(commands: int) -> dict[str, Figures]:
-    columns: dict[str, Figures] = defaultdict(dict)
-    for name in BOARDS:  # first, while the computer is otherwise idle
-        columns[name] |= process.backlightctl_set(name)
-    with_mpremote = process.mpremote_exec()
-    with ProcessPoolExecutor() as pool:
-        jobs = [(name, pool.submit(firmware.commands, name, commands)) for name in BOARDS]
-        for name in BOARDS:
-            jobs += [(name, pool.submit(job, name)) for job in (firmware.fade, firmware.quiet)]
-            jobs.append((name, pool.submit(firmware.floor, name, "floor_bd81a76")))
-        jobs.append((OURS[2], pool.submit(firmware.floor, OURS[2], "floor_bd82a26")))
-        jobs += [(name, pool.submit(restart.restart, name)) for name in OURS]
-        jobs.append((BOARDS[0], pool.submit(wear.lifetime)))
-        jobs.append(("picozero", pool.submit(baselines.picozero)))
-        jobs.append(("bare loop", pool.submit(baselines.bare_loop)))
-        for name, job in jobs:
-            columns[name] |= job.result()
-    return columns | {"mpremote": with_mpremote}
+def table(section: Section, results: Results) -> str:
+    rows = [[section.corner, *results]]
+    for key, figure in section.figures.items():
+        cells = (f"{of[key]:,.{figure.digits}f}" if key in of else "" for of in results.values())
+        rows.append([figure.title, *cells])
+    head, *body = map(list, zip(*rows, strict=True)) if section.corner else rows
+    lines = ["| " + " | ".join(row) + " |\n" for row in (head, *body)]
+    return lines[0] + "|---" * len(head) + "|\n" + "".join(lines[1:])
+
+
+def misses(section: Section, results: Results) -> Iterator[str]:
+    for subject, figures in results.items():
+        for key, value in figures.items():
+            figure = section.figures[key]
+            if subject not in section.baselines and not figure.least <= value <= figure.most:
+                limit = figure.most if value > figure.most else figure.least
+                yield f"Missed: {figure.title}: {subject} has {value:g}, against {limit:g}."
+
+
+def with_table(page: str, heading: str, new: str) -> str:
+    """The page, with the first table under a heading replaced."""
+    found = re.search(rf"^## {re.escape(heading)}\n.*?^((?:\|[^\n]*\n)+)", page, re.M | re.S)
+    if not found:
+        raise ValueError(f"{PAGE.name} has no table under {heading!r}")
+    return page[: found.start(1)] + new + page[found.end(1) :]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="make bench ARGS=")
-    parser.add_argument(
-        "--commands", type=int, default=10_000, help="at least 100; fewer is faster"
-    )
-    commands = max(100, parser.parse_args().commands)
-    exit_without_image()
-    print(f"Measuring, with {commands:,} commands a board.", file=sys.stderr)
-    columns = measure(commands)
-    lines = [["", *columns, "target", ""]]
-    for key, row in ROWS.items():
-        cells = [f"{c[key]:.{row.digits}f}" if key in c else "" for c in columns.values()]
-        ours = {name: columns[name][key] for name in OURS if key in columns[name]}
-        over = [name for name, value in ours.items() if not row.least <= value <= row.most]
-        target = f"{row.least:g} to {row.most:g}" if row.least > 0 else f"{row.most:g}"
-        verdict = [target, f"MISSED by {', '.join(over)}" if over else "met"]
-        lines.append([row.title, *cells, *(verdict if row.most < math.inf else ("", ""))])
-    print(table(lines))
+    parser.add_argument("names", nargs="*", metavar="TABLE", help=f"of {', '.join(SECTIONS)}")
+    parser.add_argument("--commands", type=int, default=1000, help="to time on a board; 100 up")
+    parser.add_argument("--write", action="store_true", help=f"put the tables in {PAGE.name}")
+    args = parser.parse_args()
+    if unknown := set(args.names) - SECTIONS.keys():
+        parser.error(f"no table {min(unknown)!r}: choose from {', '.join(SECTIONS)}")
+    sections = [SECTIONS[name] for name in args.names or SECTIONS]
+    if any(section.emulated for section in sections):
+        exit_without_image()
+    for section in sections:
+        began = time.monotonic()
+        print(f"## {section.heading}\n", flush=True)
+        results = measure(section, max(100, args.commands))
+        print(text := table(section, results), flush=True)
+        took = f"That took {time.monotonic() - began:.0f} s.\n"
+        print(*misses(section, results), took, sep="\n", file=sys.stderr)
+        if args.write:
+            page = PAGE.read_text(encoding="utf-8")
+            PAGE.write_text(with_table(page, section.heading, text), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ def picozero() -> Figures:
     pico = Pico({"/picozero.mpy": compile_source(Path(str(path)).read_text(), "picozero")}).boot()
     pico.exec(f"import picozero; led = picozero.PWMLED({scope.PWM_GPIO})")
     figures = {}
-    for figure, ratio in (("floor_bd81a76", 10_000), ("floor_bd82a26", 20_000)):
+    for figure, ratio in (("floor_BD81A76", 10_000), ("floor_BD82A26", 20_000)):
         pico.exec(f"led.value = 1 / {ratio}")
         figures[figure] = scope.shortest_pulse_ns(pico)
     pico.exec("led.off()")
@@ -26,10 +26,16 @@ def picozero() -> Figures:
     return figures | {"step": max(first, scope.largest_step(edges))}
 
 
+def _bare() -> Pico:
+    return Pico({"/main.py": (ON_PICO / "bare_loop.py").read_bytes()})
+
+
+def bare_start() -> Figures:
+    return {"first_light": scope.first_light_ms(_bare())}
+
+
 def bare_loop() -> Figures:
-    files = {"/main.py": (ON_PICO / "bare_loop.py").read_bytes()}
-    figures = {"first_light": scope.first_light_ms(Pico(files))}
-    pico = Pico(files).boot()
-    figures["busy"] = scope.busy_percent(pico)
+    pico = _bare().boot()
+    figures = {"busy": scope.busy_percent(pico)}
     times = scope.reply_times_ms(pico, (b"%d\n" % duty for duty in range(1000, 61_000, 60)))
     return figures | scope.median_and_p99(times)

@@ -1,25 +1,60 @@
-"""The firmware's figures, on the emulated Pico."""
+"""The firmware's figures, on the emulated Pico and Pico 2."""
 
 import random
 import statistics
 from collections.abc import Sequence
 
+from backlight import HOME
 from backlightctl import board, wire
+from backlightctl.sim import VirtualBoard
 
 from .. import heap
-from ..rig import Rig, installed
-from . import Figures, scope
+from ..rig import Rig, Rig2, installed
+from . import Figures, changed, scope
 
-OTHER_COMMANDS = ("status", "get", "info", "faults", "config", "off", "on")
+OTHER_COMMANDS = ("status", "get", "info", "faults", "config", "events", "off", "on")
+START_MS = 1300  # a start holds a dim pulse wider for up to a second
+SAVE_MS = 6000
 
 
-def _lit(name: str, level: str) -> Rig:
+def _lit(name: str, level: str) -> Rig | Rig2:
+    """Without the SYNC clock, which costs the MCU nothing and slows the emulator several times."""
     target = board.load(name)
-    rig = Rig(target, installed(target) | heap.PROBE)
+    if "sync" in target.gpios():
+        target = changed(name, "power", {"sync": "internal"})
+    rig: Rig | Rig2
+    if target.mcu.name == "rp2350":
+        rig = Rig2(target, installed(target))
+    else:
+        rig = Rig(target, installed(target) | heap.PROBE)
+        _follow_enable(rig)
     rig.boot()
     rig.request("set", level)
-    rig.run(300)
+    rig.run(START_MS)
     return rig
+
+
+def _lit_pico(name: str) -> Rig:
+    rig = _lit(name, "40")
+    assert isinstance(rig, Rig)
+    return rig
+
+
+def _follow_enable(rig: Rig) -> None:
+    """A VOUT input reads a working output while EN is high, and 0 V otherwise."""
+    if vout := rig.board.for_device().get("vout"):
+        volts = (vout["lit_mv"] + vout["high_mv"]) / 2 / vout["scale"] * 256 / 1000
+        enable = rig.gpios["en"]
+        rig.mcu.gpio[enable].add_listener(
+            lambda _new, _old: rig.set_volts(vout["pin"], volts * rig.level(enable))
+        )
+
+
+def _require_sound(rig: Rig | Rig2) -> None:
+    """Else the figures would be those of a fault."""
+    state, faults = rig.request("status")["state"], rig.request("faults")["faults"]
+    if state != "on" or faults:
+        raise RuntimeError(f"{rig.board.name} is {state}, with the faults {faults}")
 
 
 def _lines(requests: Sequence[Sequence[str]]) -> list[bytes]:
@@ -27,14 +62,15 @@ def _lines(requests: Sequence[Sequence[str]]) -> list[bytes]:
     return [wire.frame(100_000 + number, *words) for number, words in enumerate(requests)]
 
 
-def floor(name: str, figure: str) -> Figures:
+def floor(name: str) -> Figures:
     rig = _lit(name, "0.01")
     rig.request("config", "frequency", "100")
-    return {figure: scope.shortest_pulse_ns(rig)}
+    rig.run(START_MS)
+    return {f"floor_{rig.board.chip}": scope.shortest_pulse_ns(rig)}
 
 
 def fade(name: str) -> Figures:
-    """`status` collects garbage once a second; the probe does so ten times more."""
+    """`status` collects garbage once a second; on a Pico the probe does so ten times more."""
     rig = _lit(name, "1")
     edges = rig.probe(scope.PWM_GPIO)
     rig.run(20)
@@ -42,18 +78,42 @@ def fade(name: str) -> Figures:
     rig.received.clear()
     for number in range(105):
         rig.send(wire.frame(1000 + number, "status"))
-        if number % 10 == 5:
+        if number % 10 == 5 and isinstance(rig, Rig):
             heap.collect(rig)
         rig.run(10)
-    rig.run_until(lambda: rig.received.count(b" ok ") == 105, 200)
+    rig.run_until(lambda: rig.received.count(b" ok ") == 105, 1000)
+    _require_sound(rig)
     return {"step": scope.largest_step(edges)}
 
 
+def first_light(name: str) -> Figures:
+    """From a saved level. The virtual board saves it, as that is quicker."""
+    target, path = board.load(name), f"{HOME}/state"
+    with VirtualBoard(target) as virtual:
+        virtual.request("set", "40")
+        virtual.run(2 * SAVE_MS)
+        files = installed(target) | {path: virtual.files.files[path]}
+    rig = (Rig2 if target.mcu.name == "rp2350" else Rig)(target, files)
+    return {
+        "first_light": scope.first_light_ms(rig, rig.gpios[target.runnable_plan().chip.pwm_pin])
+    }
+
+
+def heap_in_use(name: str) -> Figures:
+    """Once each part that loads on first use in daily running has been loaded."""
+    rig = _lit_pico(name)
+    for line in *OTHER_COMMANDS, "ambient 100", "config tries 4", "set 50 100":
+        rig.request(*line.split())
+    rig.run(SAVE_MS)
+    _require_sound(rig)
+    return {"heap": heap.in_use(rig) / 1024}
+
+
 def quiet(name: str) -> Figures:
-    """Idle and fading, once the last change has been saved; then a start from that state."""
-    rig = _lit(name, "40")
-    rig.run(6000)
-    saved, before = rig.snapshot(), heap.in_use(rig)
+    """Idle and fading, once the last change has been saved."""
+    rig = _lit_pico(name)
+    rig.run(SAVE_MS)
+    before = heap.in_use(rig)
     figures = {"busy": scope.busy_percent(rig)}
     figures["idle"] = heap.allocated(rig) - before
     rig.request("set", "90", "2000")
@@ -61,12 +121,13 @@ def quiet(name: str) -> Figures:
     before = heap.allocated(rig)
     rig.run(1800)
     figures["fading"] = heap.allocated(rig) - before
-    return figures | {"first_light": scope.first_light_ms(Rig(rig.board, flash=saved))}
+    _require_sound(rig)
+    return figures
 
 
 def commands(name: str, count: int) -> Figures:
     """Nine in ten are `set`, and only those are timed."""
-    rig, chance = _lit(name, "40"), random.Random(1)
+    rig, chance = _lit_pico(name), random.Random(1)
 
     def use(count: int) -> list[float]:
         words = [
@@ -77,13 +138,14 @@ def commands(name: str, count: int) -> Figures:
         ]
         times = scope.reply_times_ms(rig, _lines(words))
         rig.request("set", "40")  # the last request and reply are kept, so end alike
-        rig.run(6000)
+        rig.run(SAVE_MS)
         return [time for time, sent in zip(times, words, strict=True) if sent[0] == "set"]
 
     use(10 * len(OTHER_COMMANDS))
     before = heap.in_use(rig)
     figures = scope.median_and_p99(use(count))
-    after = heap.in_use(rig)
+    figures["growth"] = heap.in_use(rig) - before
     fading = _lines([("set", f"{chance.uniform(1, 99):.2f}", "300") for _ in range(100)])
     figures["median_fading"] = statistics.median(scope.reply_times_ms(rig, fading))
-    return figures | {"heap": after / 1024, "growth": after - before}
+    _require_sound(rig)
+    return figures

@@ -1,25 +1,34 @@
 """How long a restart keeps the panel dark, on the virtual board at its slowest tolerances."""
 
 from backlightctl import board
+from backlightctl.board import Board
 from backlightctl.sim import VirtualBoard
 from backlightctl.sim.models import SLOW
 
-from . import Figures
+from . import Figures, changed, tables
 
 STEP_MS = 0.1
+LONGEST_MS = 10_000
 
 
-def restart(name: str) -> Figures:
-    with VirtualBoard(board.load(name), SLOW) as virtual:
-        virtual.request("auto", "off")
-        virtual.request("set", "40")
-        virtual.run(1000)
+def restart(name: str, sensed: bool) -> Figures:
+    target = changed(name, "vout", tables("pico-car")["vout"]) if sensed else board.load(name)
+    (low_ms, bright_ms), (low_when_dim_ms, dim_ms) = _blink(target, "40"), _blink(target, "1")
+    return {"en_low": max(low_ms, low_when_dim_ms), "dark_40": bright_ms, "dark_1": dim_ms}
+
+
+def _blink(target: Board, level: str) -> tuple[float, float]:
+    """For how many ms EN is low, and the panel dark, after a string opens."""
+    with VirtualBoard(target, SLOW) as virtual:
+        virtual.request("set", level)
+        virtual.run(3000)
         virtual.inject("open")
-        while virtual.model.enabled:
+        low_ms = dark_ms = 0.0
+        for _ in range(round(LONGEST_MS / STEP_MS)):
             virtual.run(STEP_MS)
-        figures = {"en_low": 0.0, "dark": 0.0}
-        while not virtual.model.lit:
-            figures["en_low"] += STEP_MS * (not virtual.model.enabled)
-            figures["dark"] += STEP_MS
-            virtual.run(STEP_MS)
-        return figures
+            enabled = virtual.model.enabled
+            if low_ms and enabled and virtual.model.lit:
+                return low_ms, dark_ms
+            low_ms += STEP_MS * (not enabled)
+            dark_ms += STEP_MS * bool(low_ms)
+    raise RuntimeError(f"{target.name} at level {level} was not restarted and lit")

@@ -5,7 +5,8 @@ import statistics
 from collections.abc import Iterable
 from itertools import pairwise
 
-from ..pico import Edges, Pico
+from ..emulated import Edges, Emulated
+from ..pico import Pico
 from ..rig import pulses
 
 PWM_GPIO = 2
@@ -22,15 +23,15 @@ def largest_step(edges: Edges) -> float:
     return max(abs(a - b) for a, b in pairwise(map(lightness, duties)))
 
 
-def shortest_pulse_ns(pico: Pico) -> float:
+def shortest_pulse_ns(pico: Emulated) -> float:
     pico.run(200)
     edges = pico.probe(PWM_GPIO)
     pico.run(100)
     return min(width for _, width in pulses(edges))
 
 
-def first_light_ms(pico: Pico) -> float:
-    edges = pico.probe(PWM_GPIO)
+def first_light_ms(pico: Emulated, gpio: int = PWM_GPIO) -> float:
+    edges = pico.probe(gpio)
     pico.run_until(lambda: edges, 2000, 5)
     return edges[0][0] / 1e6
 
