@@ -5,7 +5,8 @@ import json
 import pytest
 
 import support
-from backlightctl import resources
+from backlightctl import resources, wire
+from crashing import BREAKS_THE_LINK, assert_points_at_the_broken_call
 from devtools.rig import installed, pulses
 
 
@@ -46,6 +47,21 @@ def test_a_lit_board_with_a_locked_console_is_updated_and_keeps_its_state(rig, t
     pico.run(300)
     assert (pico.request("status")["level"], pico.request("config")["tries"]) == (25, 5)
     assert pico.exec("print(open('notes.txt').read())").strip() == "mine"
+
+
+def test_the_tool_reads_a_crashs_place_and_traceback_from_a_locked_console(rig):
+    changes = {"console": "locked", "power": {"sync": "internal"}}
+    files = installed(support.board(**changes)) | {"/boot_user.py": BREAKS_THE_LINK}
+    pico = rig(files=files, **changes)
+    pico.send(wire.frame(1, "get"))
+    pico.run_until(lambda: pico.enumerations == 2, 3000)
+    pico.run(800)
+    info = backlightctl(pico, "info")
+    assert (info["reset_cause"], info["console"]) == ("crash", "locked")
+    assert_points_at_the_broken_call(info["crash_at"])
+    traceback = backlightctl(pico, "crash")["traceback"]
+    assert traceback.startswith('Traceback (most recent call last):\n  File "backlight/app.py"')
+    assert traceback.endswith(info["crash"])
 
 
 def test_stock_mpremote_copies_a_file_and_leaves_the_light_off(rig, tmp_path):

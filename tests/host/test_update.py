@@ -5,6 +5,7 @@ import json
 
 import pytest
 
+import released
 import support
 from backlightctl import BacklightError, resources
 from backlightctl.deploy import bundle
@@ -83,6 +84,23 @@ def test_a_cut_at_every_write_leaves_the_old_firmware_or_the_new(used):
             break
     assert [build for build, _ in itertools.groupby(seen)] == [(OLD.build, 200), (NEW.build, 400)]
     assert writes > 40
+
+
+def test_a_cut_at_every_write_of_an_update_from_0_1_0_leaves_it_lit_and_whole(start):
+    virtual, before, builds = start(), released.files() | {"/lib/mine.py": b"mine"}, []
+    for writes in itertools.count():
+        files = filesystem(before)
+        finished = update(virtual, files, writes=writes)
+        builds.append(boot_with(virtual, files)["build"])
+        assert virtual.model.lit
+        assert b"Traceback" not in virtual.receive()
+        released.assert_whole(virtual)
+        assert update(virtual, files)
+        kept = {path: before[path] for path in ("/backlightctl/state", "/lib/mine.py")}
+        assert files.files == NEW.installed() | kept
+        if finished:
+            break
+    assert [build for build, _ in itertools.groupby(builds)] == [released.BUILD, NEW.build]
 
 
 def test_a_cut_at_every_write_of_a_first_install_loses_nothing_of_the_users(start):

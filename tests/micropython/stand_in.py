@@ -64,6 +64,7 @@ def boot(root, machine, system):
     sys.path[:] = ["", "/lib"]
     vfs.umount("/")
     vfs.mount(vfs.VfsPosix(root), "/")
+    os.chdir("/")  # else a relative path, as in an import, would lead out of it
     for path in ("/boot.py", "/main.py"):
         try:
             with open(path) as file:

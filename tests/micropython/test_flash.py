@@ -4,7 +4,10 @@ import json
 
 import pytest
 
-from backlightctl import resources
+import released
+import support
+from backlightctl import Backlight, resources
+from backlightctl.deploy import bundle
 
 
 @pytest.fixture
@@ -24,6 +27,24 @@ def test_a_blank_board_is_flashed_then_left_alone_then_updated(interpreter, flas
     assert updated["info"]["chip"] == "BD81A44"
     assert run("--port", port, "get")[1] == "40\n"
     assert (interpreter.flash / "notes.txt").read_text() == "mine"
+
+
+def test_a_board_of_0_1_0_is_updated_and_its_state_is_found_whole(interpreter, flash):
+    port = interpreter(released.files())
+    result = json.loads(flash(port, "pico-bd81a76", "--json")[1])
+    assert (result["kept"], result["info"]["ignored_settings"]) == ({}, [])
+    assert result["info"]["build"] != released.BUILD
+    with Backlight(port, timeout=20) as light:
+        released.assert_whole(light)
+
+
+@pytest.mark.parametrize("old", [("/boot.py", "/main.py"), ("/main.py",)])
+def test_the_compiled_firmware_starts_from_the_files_that_a_cut_update_leaves(interpreter, old):
+    files = bundle.build(support.board())
+    left = {path: released.files()[path] for path in (*old, "/backlightctl/state")}
+    with Backlight(interpreter(files.installed() | left), timeout=20) as light:
+        assert light.info()["build"] == files.build
+        released.assert_whole(light)
 
 
 def test_a_main_py_of_the_users_is_replaced_only_when_they_agree(interpreter, flash):
