@@ -10,7 +10,8 @@ from ..errors import Refused
 if False:
     from collections.abc import Callable
 
-    from ..ports.base import Console
+    from ..ports.console import Console
+    from .ctrl_c import CtrlC
 
     Verbs = dict[bytes, Callable[[list[bytes]], bytes]]
 
@@ -31,12 +32,19 @@ def _erase(line: bytes) -> bytes:
 
 
 class Link:
-    """A verb takes the words after it and returns a JSON object, or raises `Refused`."""
+    """A verb takes the words after it and returns a JSON object, or raises `Refused`.
 
-    def __init__(self, console: "Console", verbs: "Verbs") -> None:
+    Unless it is `locked`, a Ctrl-C raises KeyboardInterrupt.
+    """
+
+    def __init__(self, console: "Console", verbs: "Verbs", locked: bool = True) -> None:
+        self._ctrl_c: CtrlC | None = None
+        if not locked:
+            from . import ctrl_c
+
+            self._ctrl_c = ctrl_c.CtrlC()
         self._console = console
         self._verbs = verbs
-        self._lines: list[bytes] = []
         self._partial = b""
         self._partial_ms = 0
         self._last_request = self._last_reply = b""
@@ -51,9 +59,17 @@ class Link:
             wait_ms = 0 if self.flush() else min(wait_ms, 2)
         if self._partial:
             self._age(elapsed_ms)
-        if not self._lines and self._console.wait(wait_ms):
-            self._take(self._console.read())
-        return self._answer(self._lines.pop(0)) if self._lines else False
+        ctrl_c = self._ctrl_c
+        if not self._console.wait(wait_ms):
+            if ctrl_c and ctrl_c.burst:
+                ctrl_c.rest(wait_ms)
+            return False
+        data = self._console.read()
+        line = self._take(data)
+        request = self._answer(line) if line else False
+        if ctrl_c:
+            ctrl_c.hear(data, request)
+        return request
 
     def idle(self) -> bool:
         """Whether all output has gone."""
@@ -103,13 +119,13 @@ class Link:
         if self._partial_ms >= TYPING_MS:
             self._partial = b""
 
-    def _take(self, data: bytes) -> None:
-        self._lines = (self._partial + data.replace(b"\r", b"\n")).split(b"\n")
-        partial = self._lines.pop()
-        if partial:
-            partial = partial[max(0, partial.rfind(b"@")) :][: LINE_BYTES + 1]
-        self._partial = partial
-        self._partial_ms = 0
+    def _take(self, data: bytes) -> bytes:
+        """The line that `data` completes, if any. The console reads no further than its end."""
+        text, self._partial, self._partial_ms = self._partial + data, b"", 0
+        if data[-1] in (10, 13):
+            return text[:-1]
+        self._partial = text[max(0, text.rfind(b"@")) :][: LINE_BYTES + 1]
+        return b""
 
     def _answer(self, line: bytes) -> bool:
         at = line.rfind(b"@")
