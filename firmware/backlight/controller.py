@@ -6,6 +6,7 @@ from .config.configuration import Configuration
 from .driver.supervisor import Supervisor
 
 if False:
+    from collections.abc import Callable
     from typing import Any
 
     from .inputs import Sensor
@@ -34,7 +35,10 @@ class Controller:
         self.configuration = Configuration(board, port.counter, stored or {})
         plan = self.configuration.plan
         self.arbiter = Arbiter(plan.config)
-        self.busy = False  # fading or starting
+        self.fade_ms = 0  # that the dimmer has yet to go
+        self.busy = False  # with something that no save may stall, such as a start
+        self.selftest: Callable[[int], int] | None = None  # takes the place of `step` while it runs
+        self.selftest_report = b'{"running": false}'
         self.inputs: list[Sensor] = []
         self._ambient: Ambient | None = None
         self._vout: Vout | None = None
@@ -97,6 +101,12 @@ class Controller:
             name = name or sensor.fault
         return name
 
+    def nudge(self, change: int, fade_ms: int) -> str:
+        """Step up or down, and return what stood in the way, if anything."""
+        from .brightness.steps import step
+
+        return step(self.arbiter, change, fade_ms, self.dimmer.level, self.fade_ms)
+
     def set_auto(self, auto: bool) -> None:
         if auto:
             self.ambient()
@@ -117,6 +127,8 @@ class Controller:
         """Do what is due, and return the ms that may pass before the next call."""
         recovery = self.recovery
         self.log.step(elapsed_ms)
+        if self.selftest:
+            return self.selftest(elapsed_ms)
         recovery.step(
             elapsed_ms, self.arbiter.goal > 0 or self.dimmer.level > 0, self.arbiter.wishes
         )
@@ -128,16 +140,16 @@ class Controller:
         ready = True  # no light until every input has been read
         for sensor in self.inputs:
             ready = sensor.step(elapsed_ms) and ready
-        arbiter.step(elapsed_ms, hot)
-        fade_ms = arbiter.take_move()
-        if fade_ms >= 0:
-            dimmer.go(arbiter.goal, fade_ms)
+        arbiter.step(elapsed_ms, hot, dimmer.lit)
+        if arbiter.moved:
+            level, fade_ms = arbiter.take_move(dimmer.level, dimmer.lit)
+            dimmer.go(level, fade_ms)
         wanted = ready and allowed and (dimmer.goal > 0 or (dimmer.lit and dimmer.level > 0))
         wait_ms = supervisor.step(elapsed_ms, wanted)
         if dimmer.level and not dimmer.lit and not dimmer.goal:
             dimmer.go(0, 0)  # a stop overtook a fade to off
-        fade_ms = dimmer.step()
-        self.busy = fade_ms > 0 or (wanted and not supervisor.running and not supervisor.starved)
+        self.fade_ms = fade_ms = dimmer.step()
+        self.busy = wanted and not supervisor.running and not supervisor.starved
         return min(wait_ms, fade_ms or IDLE_MS, IDLE_MS if ready else 2)
 
     def _sense_vout(self) -> None:

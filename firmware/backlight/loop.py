@@ -55,13 +55,14 @@ class Loop:
         commands = Commands(
             controller, lambda: dict(identity(), store=self._file.health), traceback
         )
-        link = Link(self._port.console(), commands.verbs)
+        locked = controller.configuration.plan.config.get("console") == "locked"
+        link = Link(self._port.console(), commands.verbs, locked)
         while not commands.leaving:
             feed()
             now = ticks_ms()
             elapsed_ms, then = ticks_diff(now, then), now
             wait_ms = controller.step(elapsed_ms)
-            autosave.step(elapsed_ms, controller.busy)
+            autosave.step(elapsed_ms, controller.busy, controller.fade_ms > 0)
             if commands.watching and link.idle():
                 event = commands.report.event(elapsed_ms)
                 if event:
@@ -81,18 +82,24 @@ class Loop:
     def _restore_light(self, saved: "dict[str, Any] | None") -> None:
         controller, memory = self._controller, self._memory
         arbiter, config = controller.arbiter, controller.supervisor.plan.config
-        damaged = self._file.health == "damaged"
+        auto = config.get("auto", False)
         # With its level lost, a dim dashboard is safer than a dark one.
-        on, level, auto, offset = damaged, arbiter.request, config.get("auto", False), 0
-        if saved:
-            on, level, auto, offset = saved["on"], saved["level"], saved["auto"], saved["offset"]
+        on = auto or self._file.health == "damaged"
+        state = saved or {"on": on, "level": arbiter.request, "auto": auto}
         if config["start"] == "fixed":
-            on, level, offset = True, levels.from_number(config["start_level"]), 0
-        else:
-            on = config["start"] == "last" and (on or (auto and not saved))
-        on, level, auto, offset = memory.light() or (on, level, auto, offset)
-        controller.set_auto(auto)
-        arbiter.restore(on, level, auto, offset)
+            level = levels.from_number(config["start_level"])
+            state = {"on": True, "level": level, "auto": state["auto"]}
+        elif config["start"] == "off":
+            state["on"] = False
+        newest, corrections = memory.recall(state), None
+        if newest or state.get("corrections") or state.get("blind") or state.get("offset"):
+            from .brightness.corrections import Corrections
+
+            corrections = Corrections(state)
+            if newest:
+                corrections.add(newest[0], newest[1])
+        controller.set_auto(state["auto"])
+        arbiter.restore(state["on"], state["level"], state.get("night_choice", 0), corrections)
         memory.keep(arbiter)
 
     def _restore_log(self, uptime_ms: int) -> "FaultLog":

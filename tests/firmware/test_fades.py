@@ -1,6 +1,7 @@
 import pytest
 
 from backlightctl.sim.clock import MS
+from driving import lamps, level_seen
 from support import PORTS, ask, duties, enables, largest_step, lightness, status
 
 KINDS = (*PORTS, "esp32c3")  # the last has the coarsest counter
@@ -124,7 +125,46 @@ def test_an_hour_long_fade_keeps_its_pace(start, mcu):
 
 def test_steps_turn_the_light_neither_on_nor_off(start):
     virtual = start()
-    assert ask(virtual, "set +10") == {"target": 0}
+    assert ask(virtual, "set +10")["target"] == 0
     ask(virtual, "set 5")
     assert ask(virtual, "set -10%") == {"target": 0.01}
     assert ask(virtual, "set +100") == {"target": 100}
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "fade_s", "lamps_s"),
+    [
+        (90, 5, 600, (60, 120)),
+        *((*ends, 60, lit) for ends in ((90, 5), (5, 90), (90, 0)) for lit in ((0, 60), (9, 54))),
+    ],
+)
+def test_a_ceiling_caps_a_fade_and_does_not_shorten_it(dashboard, first, last, fade_s, lamps_s):
+    virtual = dashboard(level=first)
+    history = duties(virtual)
+    ask(virtual, f"set {last} {fade_s}s")
+    for time_s in range(0, fade_s, 3):
+        lit = lamps_s[0] <= time_s < lamps_s[1]
+        lamps(virtual, lit, 3000)
+        line = first + (last - first) * (time_s + 3) / fade_s
+        assert level_seen(virtual) == pytest.approx(min(line, 30 if lit else 100), abs=0.2), time_s
+    assert largest_step(history) < 1
+    lamps(virtual, False)
+    assert status(virtual, "level") == last
+
+
+def test_heat_caps_a_fade_and_does_not_shorten_it(dashboard):
+    virtual = dashboard(level=90)
+    ask(virtual, "set 30 120000")
+    for celsius, level in ((100, 20), (25, 60), (25, 45)):
+        virtual.circuit.celsius = celsius
+        virtual.run(30_000)
+        assert level_seen(virtual) == pytest.approx(level, abs=0.3)
+
+
+def test_a_restart_in_a_long_fade_to_off_ends_it(dashboard):
+    virtual = dashboard(level=90)
+    ask(virtual, "off 60000")
+    lamps(virtual, True, 500)
+    ask(virtual, "config frequency 400")
+    lamps(virtual, False)
+    assert status(virtual) == "off"

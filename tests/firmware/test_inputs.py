@@ -6,25 +6,8 @@ import pytest
 
 from backlightctl.sim.clock import MS, S
 from backlightctl.sim.waves import HIGH, LOW, Wave
+from driving import shine
 from support import PORTS, History, ask, duties, largest_step, lightness, logged, status
-
-
-@pytest.fixture
-def dashboard(start):
-    """Powered on in a given light."""
-
-    def dashboard(lux=1000, name="pico-dashboard", **changes):
-        virtual = start(name, **changes)
-        shine(virtual, lux)
-        virtual.reset()
-        virtual.run(1500)
-        return virtual
-
-    return dashboard
-
-
-def shine(virtual, lux):
-    virtual.circuit.lux = lux if callable(lux) else lambda: lux
 
 
 def level(virtual):
@@ -56,12 +39,27 @@ def test_a_tunnel_dims_within_two_seconds_and_daylight_returns(dashboard):
     assert level(virtual) == 100
 
 
+@pytest.mark.parametrize("shade_ms", [1000, 30_000])
+@pytest.mark.parametrize(("lux", "expected"), [(10_000, 100), (2100, 73.7)])
+def test_daylight_is_readable_within_one_and_a_half_seconds(dashboard, shade_ms, lux, expected):
+    virtual = dashboard(lux)
+    for phase_ms in (0, 33, 66):
+        shine(virtual, 10)
+        virtual.run(shade_ms + phase_ms)
+        shine(virtual, lux)
+        virtual.run(1500)
+        assert level(virtual) == expected
+
+
 def scenes():
     noise = random.Random(1)
     return {
         "bridges": (5000, lambda ms: 20 if ms % 2700 < 300 else 5000),
         "street lamps": (5, lambda ms: 150 if ms % 2000 > 1000 else 5),
         "slow street lamps": (5, lambda ms: 150 if ms % 6000 > 3500 else 5),
+        "headlamps": (5, lambda ms: 1500 if ms % 4000 > 2000 else 5),
+        "a flash of full beam": (5, lambda ms: 20_000 if ms % 1500 > 1100 else 5),
+        "sun through cloud": (3000, lambda ms: 30_000 if ms % 3000 > 1500 else 3000),
         "noise": (300, lambda ms: 300 * noise.uniform(0.7, 1.3)),
     }
 
@@ -93,28 +91,6 @@ def test_light_from_the_panel_that_nobody_declared_settles_without_hunting(dashb
     virtual.run(60_000)
     assert seen.values == sorted(seen.values, reverse=True)
     assert seen.changes[-1][0] < 10_000
-
-
-def test_a_set_in_auto_is_a_lasting_offset(dashboard):
-    virtual = dashboard(1000)
-    ask(virtual, "set 60")
-    virtual.run(120_000)
-    assert (status(virtual, "level"), status(virtual, "limit")) == (60, "auto")
-    shine(virtual, 100)
-    virtual.reset()
-    virtual.run(3000)
-    assert level(virtual) == 30
-    ask(virtual, "auto on")
-    virtual.run(1500)
-    assert level(virtual) == 40
-
-
-def test_an_offset_by_day_does_not_darken_the_night(dashboard):
-    virtual = dashboard(50_000)
-    ask(virtual, "set 40")
-    shine(virtual, 0)
-    virtual.run(3000)
-    assert level(virtual) == 10
 
 
 def test_auto_off_holds_the_level(dashboard):

@@ -10,7 +10,7 @@ import pytest
 from support import PORTS, ask, duties, enables, status, typed
 
 VERBS = "set get on off status info faults clear crash watch events config auto ambient"
-VERBS += " maintenance help"
+VERBS += " selftest maintenance help"
 LOCKED = {"console": "locked"}
 
 

@@ -5,7 +5,8 @@ import pytest
 
 from backlight.memory.faultlog import NAME, FaultLog
 from backlightctl.sim.clock import MS
-from support import CHIPS, PORTS, STARTS_DIM, ask, duties, logged, status
+from driving import lamps, power_cycle
+from support import CHIPS, PORTS, STARTS_DIM, ask, duties, logged, status, typed
 
 STATE = "/backlightctl/state"
 FORMAT_1 = (Path(__file__).parent / "state-format-1").read_bytes()
@@ -21,11 +22,6 @@ def saves_ms(virtual):
 
     virtual.files.before_write = note
     return times
-
-
-def power_cycle(virtual):
-    virtual.reset("power")
-    virtual.run(1000)
 
 
 @pytest.mark.parametrize("mcu", PORTS)
@@ -180,3 +176,77 @@ def test_settings_that_a_new_board_rules_out_are_kept_but_unused(start):
     ask(virtual, "set 10")
     virtual.run(10_000)
     assert b'"strings": "5"' in virtual.files.files[STATE]
+
+
+def spend_credit(virtual, level):
+    for count in range(7):
+        ask(virtual, f"set {level + count % 2}")
+        virtual.run(6000)
+
+
+@pytest.mark.parametrize("spent", [False, True])
+@pytest.mark.parametrize(
+    ("lines", "level"),
+    [
+        (["set 5"], 5),
+        (["set 80"], 80),
+        (["set 5 600000"], 5),
+        (["off"], 0),
+        (["set 5", "set 100 3600000"], 5),
+        ([f"set {5 + count % 2}" for count in range(100)], 5),
+    ],
+)
+def test_a_much_lower_level_is_saved_within_ten_seconds(start, spent, lines, level):
+    virtual = start(level=90)
+    if spent:
+        spend_credit(virtual, 91)
+    for line in lines:
+        ask(virtual, line)
+        virtual.run(95)
+    virtual.run(10_000 - 100 * len(lines))
+    power_cycle(virtual)
+    assert status(virtual, "level") == pytest.approx(level, abs=1)
+
+
+@pytest.mark.parametrize("auto", [False, True])
+def test_so_is_a_step_under_the_lamps_and_a_correction(dashboard, auto):
+    virtual = dashboard(0, level=None if auto else 90)
+    lamps(virtual, not auto)
+    spend_credit(virtual, 30 if auto else 90)
+    ask(virtual, "set -20")
+    virtual.run(10_000)
+    power_cycle(virtual)
+    assert status(virtual, "level") == 10
+
+
+def test_a_board_that_is_told_the_lux_starts_at_its_last_level(start):
+    virtual = start(level=95)
+    ask(virtual, "auto on")
+    for lux, level in ((10_000, 100), (0, 10), (1000, 70)):
+        for _ in range(10):
+            ask(virtual, f"ambient {lux}")
+            virtual.run(1000)
+        power_cycle(virtual)
+        assert status(virtual, "level") == level
+
+
+def test_switching_on_is_saved_at_once_even_after_a_burst(start):
+    virtual = start(level=50)
+    spend_credit(virtual, 50)
+    ask(virtual, "off")
+    virtual.run(10_000)
+    ask(virtual, "on")
+    virtual.run(300)
+    power_cycle(virtual)
+    assert status(virtual, "level") == 50
+
+
+@pytest.mark.parametrize("off_ms", [500, 5100, 6100, 7100, 8100])
+def test_the_worst_pattern_saves_no_more_than_the_manual_says(start, off_ms):
+    virtual = start(level=100)
+    spend_credit(virtual, 99)
+    saves, began = saves_ms(virtual), virtual.clock.now
+    while virtual.clock.now - began < 300_000 * MS:
+        typed(virtual, b"off\n", off_ms)
+        typed(virtual, b"on\n", 100)
+    assert len(saves) <= 300 / 3 + 2  # one in 3 s

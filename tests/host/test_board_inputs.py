@@ -169,3 +169,15 @@ def test_gpio5_of_a_c3_is_no_analog_input(table):
     board = support.board(C3, pins={"en": 3, "leden2": "low"}, **{table: given | {"pin": 5}})
     errors = [error for error in rules.check(board).errors if error.key == f"{table}.pin"]
     assert [(error.electrical, "ADC" in error.limit) for error in errors] == [(False, True)]
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "range_v"),
+    [
+        ("BD81A76", {"pin": 26, "valid_max": "3.05V"}, [0.15, 3.05]),
+        (C3, {"valid_min": "0V"}, [0.05, 2.45]),
+    ],
+)
+def test_check_says_what_range_the_light_sensor_must_keep_to(name, change, range_v):
+    derived = rules.check(support.board(name, ambient=SENSOR | change)).derived
+    assert [figure.value for figure in derived if "light sensor" in figure.label] == range_v

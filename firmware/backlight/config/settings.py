@@ -35,7 +35,7 @@ CHIP_SETTINGS = ("strings", "short_detection", "phase_delay", "latch_faults", "s
 
 _UNITS = {
     HERTZ: (("mhz", 1e6), ("khz", 1e3), ("hz", 1), ("k", 1e3), ("", 1)),
-    SECONDS: (("ms", 1e-3), ("min", 60), ("s", 1)),
+    SECONDS: (("ms", 1e-3), ("min", 60), ("h", 3600), ("s", 1)),
     NUMBER: (("%", 1), ("", 1)),
     WHOLE: (("", 1),),
 }

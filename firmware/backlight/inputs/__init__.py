@@ -69,6 +69,7 @@ class AnalogSensor(Sensor):
     """A sensor on an ADC pin, with a table from mV to its own unit and a range that is sane."""
 
     DOUBT = 3  # readings in a row that it takes to fail, or to come back
+    DRIFT_MV = 150  # a reading that leaves the sane range by less from its mean has drifted out
 
     def __init__(self, config: "dict[str, Any]", port: "Port") -> None:
         super().__init__()
@@ -76,13 +77,21 @@ class AnalogSensor(Sensor):
         self._points = config.get("sensor", ())
         self._valid_mv = config.get("valid_mv", (0, 0))
         self._contrary = self.DOUBT - 1  # the first reading is believed at once
+        self._mean_mv = -1  # of the good readings
 
     def read(self) -> "int | None":
-        """None where there is no sensor, or it is open or shorted."""
+        """None where there is no sensor, or it is open or shorted.
+
+        A wire breaks at once. A reading that creeps out of range is real, and gives the end value.
+        """
         if not self._adc:
             return None
-        millivolts = self._adc()
+        millivolts, mean_mv = self._adc(), self._mean_mv
         good = self._valid_mv[0] <= millivolts <= self._valid_mv[1]
+        if not good and not self.fault and millivolts >= 0 <= mean_mv:
+            good = abs(millivolts - mean_mv) <= self.DRIFT_MV
+        if good:
+            self._mean_mv = millivolts if mean_mv < 0 else (mean_mv + millivolts) // 2
         self._contrary = self._contrary + 1 if good == bool(self.fault) else 0
         if self._contrary >= self.DOUBT:
             self._contrary = 0

@@ -1,6 +1,5 @@
 """Ambient light, from a sensor or from the host, as an automatic level."""
 
-from ..tables import look_up
 from . import AnalogSensor
 
 if False:
@@ -16,6 +15,8 @@ STALE_MS = 10_000
 # Darkness dazzles within a second, so it is followed fast; a street lamp is gone in three.
 DARKER_MS, DARKER_FADE_MS = 600, 600
 BRIGHTER_MS, BRIGHTER_FADE_MS = 3000, 2000
+# No lamp by the road gives this much, and a dim panel cannot be read in it.
+DAYLIGHT_LUX, DAYLIGHT_MS, DAYLIGHT_FADE_MS = 2000, 600, 600
 
 
 class Ambient(AnalogSensor):
@@ -40,6 +41,7 @@ class Ambient(AnalogSensor):
         self._host_lux = self._host_left_ms = 0
         self._lux = self._held = -1
         self._side = self._side_ms = self._nearest = 0
+        self._daylight_ms = self._daylight_lux = 0
         self.sample(0)
 
     def tell(self, lux: int) -> None:
@@ -60,8 +62,9 @@ class Ambient(AnalogSensor):
             self._lux = lux
             self._filter(lux, elapsed_ms)
         elif self.fault or (self._held >= 0 and not self._adc):
-            self._lux = self._held = -1
-            self._offer(self._fallback, BRIGHTER_FADE_MS)
+            self._lux = -1
+            if self._held >= 0 or not elapsed_ms:  # once, or at the start
+                self._hold(-1, BRIGHTER_FADE_MS)
 
     def _filter(self, lux: int, elapsed_ms: int) -> None:
         held = self._held
@@ -69,7 +72,14 @@ class Ambient(AnalogSensor):
             self._hold(lux, DARKER_FADE_MS)
             return
         side = -1 if lux < held - held // 4 - 1 else 1 if lux > held + held // 4 + 2 else 0
-        if side != self._side:
+        if side > 0 and lux > DAYLIGHT_LUX >= held:
+            self._daylight_lux = min(self._daylight_lux, lux) if self._daylight_ms else lux
+            self._daylight_ms += elapsed_ms
+        else:
+            self._daylight_ms = 0
+        if self._daylight_ms >= DAYLIGHT_MS:
+            self._hold(self._daylight_lux, DAYLIGHT_FADE_MS)
+        elif side != self._side:
             self._side, self._side_ms, self._nearest = side, elapsed_ms, lux
         elif side:
             self._side_ms += elapsed_ms
@@ -79,11 +89,10 @@ class Ambient(AnalogSensor):
 
     def _hold(self, lux: int, fade_ms: int) -> None:
         self._held = lux
-        self._side = 0
-        self._offer(look_up(self._levels, lux), fade_ms)
-
-    def _offer(self, level: int, fade_ms: int) -> None:
-        self._arbiter.follow_ambient(level, self._levels[0][1], fade_ms)
+        self._side = self._daylight_ms = 0
+        self._arbiter.follow_ambient(lux, self._levels, self._fallback, fade_ms)
+        if self._arbiter.auto and not self._adc:  # the next start has only the saved level to go by
+            self._arbiter.note_change()
 
     def report(self) -> bytes:
         if self._lux < 0:

@@ -38,6 +38,7 @@ class Illumination(Sensor):
         except (OSError, ValueError):
             self.fail()  # it stays day, as with no wire
         self.ready = not self._pin
+        arbiter.follow_night(not self.ready, 0)  # until it is known to be day
         self._contrary_ms = 0
         self._duty = self._last_duty = FULL
 
@@ -60,9 +61,9 @@ class Illumination(Sensor):
             pin.rearm()
         self._contrary_ms = self._contrary_ms + elapsed_ms if live != arbiter.night else 0
         if not self.ready or self._contrary_ms >= (NIGHT_MS if live else DAY_MS):
+            arbiter.follow_night(live, FADE_MS if self.ready else 0)
             self.ready = True
             self._contrary_ms = 0
-            arbiter.follow_night(live, FADE_MS)
 
     def _follow_wheel(self, duty: int) -> None:
         """Two measurements must agree, as a bounce or a late interrupt gives a wild one."""

@@ -1,14 +1,16 @@
 """What survives a reset without touching flash: why it came, how often, and the level."""
 
-from ..brightness.levels import FULL
-
 if False:
+    from typing import Any
+
     from ..brightness.arbiter import Arbiter
     from ..ports.base import Port
 
 RUNNING, CRASHED, STOPPED = 0x0B1C0001, 0x0B1C0002, 0x0B1C0003
-_MARK, _CRASHES, _LIGHT, _OFFSET = range(4)
-_ON, _AUTO = 1 << 14, 1 << 15
+_MARK, _CRASHES, _LIGHT, _CORRECTION = range(4)
+_LEVEL_BITS, _LEVEL = 14, 0x3FFF
+_ON, _AUTO, _CHOICE_AT = 1 << 14, 1 << 15, 16
+_MOST_LUX = 65_000  # fills a small integer
 
 
 class ResetMemory:
@@ -39,21 +41,25 @@ class ResetMemory:
         self._port.keep(self._words)
 
     def keep(self, arbiter: "Arbiter") -> None:
-        words = self._words
-        words[_LIGHT] = (
-            arbiter.request | (_ON if arbiter.on else 0) | (_AUTO if arbiter.auto else 0)
-        )
-        words[_OFFSET] = arbiter.offset + FULL
+        """There is room for one correction, so it is the newest."""
+        words, corrections = self._words, arbiter.corrections
+        flags = (_ON if arbiter.on else 0) | (_AUTO if arbiter.auto else 0)
+        words[_LIGHT] = arbiter.request | flags | arbiter.night_choice << _CHOICE_AT
+        words[_CORRECTION] = 0
+        if corrections:
+            lux, level = -1, corrections.blind
+            if corrections.points and not level:
+                lux, level = corrections.points[-1]
+            words[_CORRECTION] = (min(lux, _MOST_LUX) + 2) << _LEVEL_BITS | level
         self._port.keep(words)
 
-    def light(self) -> "tuple[bool, int, bool, int] | None":
-        """(on, level, auto, offset) as they were before an unexpected reset."""
-        light = self._words[_LIGHT]
-        if not light:
-            return None
-        return (
-            bool(light & _ON),
-            light & (_ON - 1),
-            bool(light & _AUTO),
-            self._words[_OFFSET] - FULL,
-        )
+    def recall(self, state: "dict[str, Any]") -> "tuple[int, int] | None":
+        """Bring a saved state up to an unexpected reset. Returns the newest (lux, level)."""
+        light, correction = self._words[_LIGHT], self._words[_CORRECTION]
+        if light:
+            state.update(on=bool(light & _ON), auto=bool(light & _AUTO), level=light & _LEVEL)
+            state["night_choice"] = light >> _CHOICE_AT
+            if not correction:
+                state.update(corrections=(), blind=0, offset=0)
+        level = correction & _LEVEL
+        return ((correction >> _LEVEL_BITS) - 2, level) if level else None

@@ -31,6 +31,7 @@ USAGE = (
     "config [KEY [VALUE|default]]",
     "auto [on|off]",
     "ambient LUX",
+    "selftest [result]",
     "maintenance",
     "help",
 )
@@ -92,11 +93,16 @@ class Commands:
             verb = line.split()[0]
             self.verbs[verb.encode()] = getattr(self, "_" + verb)
 
-    def _target(self) -> bytes:
-        end = b"}"
-        if self._controller.recovery.locked_out:
-            end = b', "warning": "in lockout: the light stays off until clear"}'
-        return b'{"target": ' + levels.text(self._arbiter.target) + end
+    def _target(self, asked: bool = True, obstacle: str = "") -> bytes:
+        """If light was `asked` for and something else happens, the reply says what and why."""
+        arbiter, recovery, end = self._arbiter, self._controller.recovery, b"}"
+        if recovery.locked_out or (
+            asked and (obstacle or recovery.mode or arbiter.goal != arbiter.target)
+        ):
+            from .obstacles import explain
+
+            end = explain(self._controller, obstacle) + end
+        return b'{"target": ' + levels.text(arbiter.target) + end
 
     def _set(self, words: "list[bytes]") -> bytes:
         if not 1 <= len(words) <= 2:
@@ -110,14 +116,13 @@ class Commands:
             word = word[:-1]
         level, fade_ms = levels.parse(word), _fade_ms(words, 1)
         if sign:
-            self._arbiter.nudge(sign * level, fade_ms)
-        else:
-            self._arbiter.set(level, fade_ms)
+            return self._target(True, self._controller.nudge(sign * level, fade_ms))
+        self._arbiter.set(level, fade_ms)
         return self._target()
 
     def _get(self, words: "list[bytes]") -> bytes:
         _count("get", words, 0, 0)
-        return self._target()
+        return self._target(False)
 
     def _on(self, words: "list[bytes]") -> bytes:
         _count("on", words, 0, 1)
@@ -146,7 +151,7 @@ class Commands:
     def _clear(self, words: "list[bytes]") -> bytes:
         _count("clear", words, 0, 0)
         self._controller.clear()
-        return self._target()
+        return self._target(False)
 
     def _crash(self, words: "list[bytes]") -> bytes:
         _count("crash", words, 0, 0)
@@ -175,13 +180,20 @@ class Commands:
             configuration.require(keys[0])
         config = configuration.plan.config
         pairs = ['"%s": %s' % (key, settings.as_json(key, config[key])) for key in keys]
+        warning = len(words) == 2 and configuration.warning(words[0].decode())
+        if warning:
+            pairs.append('"warning": "%s"' % warning)
         return b"{%s}" % ", ".join(pairs).encode()
 
     def _auto(self, words: "list[bytes]") -> bytes:
+        arbiter, obstacle = self._arbiter, ""
         if words:
+            arbiter.heard_host()
             self._controller.set_auto(_switch("auto", words))
-        auto = b'{"auto": true, ' if self._arbiter.auto else b'{"auto": false, '
-        return auto + self._target()[1:]
+            if arbiter.auto:
+                obstacle = "off" if not arbiter.on else "no_reading" if arbiter.lux < 0 else ""
+        auto = b'{"auto": true, ' if arbiter.auto else b'{"auto": false, '
+        return auto + self._target(bool(words), obstacle)[1:]
 
     def _ambient(self, words: "list[bytes]") -> bytes:
         _count("ambient", words, 1, 1)
@@ -193,6 +205,15 @@ class Commands:
             raise Refused("range", "lux must be 0 to %d" % MOST_LUX)
         self._controller.ambient().tell(lux)
         return b'{"lux": %d}' % lux
+
+    def _selftest(self, words: "list[bytes]") -> bytes:
+        if words not in ([], [b"result"]):
+            raise _usage("selftest")
+        if not words and not self._controller.selftest:
+            from ..selftest import begin
+
+            begin(self._controller)
+        return self._controller.selftest_report
 
     def _maintenance(self, words: "list[bytes]") -> bytes:
         _count("maintenance", words, 0, 0)

@@ -60,7 +60,8 @@ class Report:
         return (
             b'{"state": "%s", "level": %s, "target": %s, "limit": "%s", "auto": %s, '
             b'"pulse_ns": %d, "fault": %s, "flags": %s, "faults_visible": %s, "restarts": %d, '
-            b'"inputs": {%s}, "uptime_ms": %d, "mem_free": %d, "lit": %s}'
+            b'"inputs": {%s}, "uptime_ms": %d, "mem_free": %d, "lit": %s, '
+            b'"goal": %s, "night_choice": %s, "corrections": [%s]}'
         ) % (
             controller.state().encode(),
             text(controller.level()),
@@ -76,6 +77,9 @@ class Report:
             log.uptime_ms(),
             self._mem_free,
             _GLOWS[controller.glow()],
+            text(arbiter.goal),
+            text(arbiter.night_choice) if arbiter.night_choice else b"null",
+            arbiter.corrections.report() if arbiter.corrections else b"",
         )
 
     def limits(self) -> "dict[str, Any]":

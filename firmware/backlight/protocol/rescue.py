@@ -11,11 +11,11 @@ if False:
     from collections.abc import Callable
     from typing import Any
 
-    from ..ports.base import Console
+    from ..ports.console import Console
     from .link import Verbs
 
 _VERBS = ("status", "info", "faults", "clear", "crash", "maintenance")
-_REFUSED = (b"set", b"on", b"config", b"auto", b"ambient")
+_REFUSED = (b"set", b"on", b"config", b"auto", b"ambient", b"selftest")
 
 
 class Rescue:
@@ -43,7 +43,7 @@ class Rescue:
         verbs[b"help"] = lambda _: json.dumps({"commands": _VERBS}).encode()
         for name in _VERBS:
             verbs[name.encode()] = getattr(self, "_" + name)
-        link = Link(console, verbs)
+        link = Link(console, verbs, self._identity()["console"] == "locked")
         then = time.ticks_ms()
         while not self._leaving:
             feed()
@@ -63,7 +63,8 @@ class Rescue:
         return (
             b'{"state": "lockout", "level": 0.0, "target": 0.0, "limit": "request", "auto": false, '
             b'"pulse_ns": 0, "fault": "%s", "flags": [], "faults_visible": false, "restarts": 0, '
-            b'"inputs": {}, "uptime_ms": %d, "mem_free": %d, "lit": false}'
+            b'"inputs": {}, "uptime_ms": %d, "mem_free": %d, "lit": false, '
+            b'"goal": 0.0, "night_choice": null, "corrections": []}'
         ) % (self._fault.encode(), self._uptime_ms, gc.mem_free())
 
     def _info(self, _words: "list[bytes]") -> bytes:

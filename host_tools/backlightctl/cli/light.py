@@ -21,6 +21,10 @@ def _request(args: Namespace, *words: str) -> dict[str, Any]:
 def _target(args: Namespace, *words: str) -> None:
     reply = _request(args, *words)
     emit(args, reply, plain(reply["target"]))
+    _warn(reply)
+
+
+def _warn(reply: dict[str, Any]) -> None:
     if "warning" in reply:
         print(f"backlightctl: {reply['warning']}", file=sys.stderr)
 
@@ -64,7 +68,16 @@ def status(args: Namespace) -> None:
         shown["flags"] = "driver faults cannot be seen: no FAIL pin is read"
     if shown.get("lit") is None:
         shown["lit"] = "cannot be told"
+    if "corrections" in shown:
+        shown["corrections"] = [_correction(correction) for correction in shown["corrections"]]
     emit(args, reply, fields(shown))
+
+
+def _correction(correction: dict[str, Any]) -> str:
+    if "offset" in correction:
+        return f"{correction['offset']:+g} in any light"
+    light = "with no reading" if correction["lux"] is None else f"at {correction['lux']} lx"
+    return f"{plain(correction['level'])} {light}"
 
 
 def info(args: Namespace) -> None:
@@ -94,6 +107,7 @@ def clear(args: Namespace) -> None:
 def auto(args: Namespace) -> None:
     reply = _request(args, "auto", *filter(None, [args.mode]))
     emit(args, reply, "on" if reply["auto"] else "off")
+    _warn(reply)
 
 
 def ambient(args: Namespace) -> None:

@@ -132,6 +132,12 @@ def _light_sensor(judging: _Judge, table: Table, adc_v: tuple[float, float]) -> 
     def show(volts: float) -> str:
         return units.show(volts, VOLT)
 
+    section = f"{judging.board.mcu.title} datasheet, ADC"
+    least_v, most_v = sensors.range_v(table, judging.board.mcu.adc_mv)
+    judging.report.derived += [
+        Figure("ambient_least", "light sensor must stay above", least_v, VOLT, section),
+        Figure("ambient_most", "light sensor must stay below", most_v, VOLT, section),
+    ]
     ends = table["sensor"][0][0], table["sensor"][-1][0]
     readable = adc_v[0] <= ends[0] and ends[1] <= adc_v[1]
     judging.note(
