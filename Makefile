@@ -57,7 +57,7 @@ test-emulator: $(VENV)/dev.made emulators
 	$(BIN)/python -m devtools.emulators
 	$(BIN)/python -m pytest -q -n auto tests/emulator
 
-bench: $(VENV)/dev.made $(VENV)/emulator.made
+bench: $(VENV)/dev.made emulators
 	$(BIN)/python -m devtools.bench $(ARGS)
 
 soak: $(VENV)/dev.made

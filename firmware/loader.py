@@ -34,11 +34,12 @@ def boot() -> None:
         sys.modules["os"].stat("/boot_user.py")
     except OSError:
         return
+    micropython.kbd_intr(3)  # no watchdog runs yet, so only Ctrl-C can end a hang in it
     __import__("boot_user")
 
 
 def main() -> None:
-    micropython.kbd_intr(-1)  # until the board file has said whether Ctrl-C may stop the light
+    micropython.kbd_intr(-1)  # the link tells a Ctrl-C from junk
     built_in("array", "binascii", "json", "select", "time")
     from backlight.app import App
 

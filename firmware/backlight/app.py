@@ -4,8 +4,6 @@ import json
 import sys
 import time
 
-import micropython
-
 from . import HOME, PROTOCOL, VERSION, ports
 from .errors import Refused
 from .memory.reset_memory import CRASHED, STOPPED, ResetMemory
@@ -20,7 +18,6 @@ BOARD_FORMAT = 1
 WATCHDOG_MS = 2000  # a flash erase can take 400 ms, and a save two of them
 CRASH_LOOP = 5
 CRASH_FILE = "/crash.txt"
-CTRL_C, NO_KEY = 3, -1
 
 
 class App:
@@ -49,13 +46,7 @@ class App:
                 self._darken()
                 self._note_crash(error)
         finally:
-            while True:
-                try:
-                    micropython.kbd_intr(NO_KEY)  # tools send Ctrl-C twice
-                    self._darken()
-                    break
-                except KeyboardInterrupt:
-                    pass
+            self._darken()
         self._memory.mark(mark)
         try:
             if self._loop:
@@ -113,8 +104,6 @@ class App:
                 self._board = board
         except (OSError, ValueError, KeyError, TypeError):
             pass
-        if self._board.get("console") != "locked":
-            micropython.kbd_intr(CTRL_C)  # main.py took it away
         if not self._board:
             raise Refused("config", "board.json is missing or damaged")
 
