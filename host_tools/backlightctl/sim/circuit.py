@@ -10,6 +10,7 @@ from .clock import Clock
 from .models import MODELS, TYPICAL
 from .models.base import between
 from .waves import HIGH, LOW, Wave
+from .wires import Wires
 
 SENSOR_FAULTS = {
     "ambient_open": ("ambient", 0.0),
@@ -24,7 +25,7 @@ SENSOR_FAULTS = {
 
 
 class Circuit:
-    """Every output has a pull-down, as the wiring notes ask. `options` go to the `Model`."""
+    """Wired as the notes ask, until `wires` is given a mistake. `options` go to the `Model`."""
 
     def __init__(
         self,
@@ -37,10 +38,10 @@ class Circuit:
         self.board = board
         self.clock = clock
         gpios = board.gpios()
-        self._outputs = {g: (n, invert) for n, (g, invert) in gpios.items() if n not in FAIL_PINS}
+        self._outputs = {gpio: name for name, (gpio, _) in gpios.items() if name not in FAIL_PINS}
         self._flags = {name: gpios[name] for name in FAIL_PINS if name in gpios}
         self._sensors = {gpio: name for name, (gpio, _) in board.input_gpios().items()}
-        direct = [name for name, invert in self._outputs.values() if not invert]
+        direct = [name for name in self._outputs.values() if not gpios[name][1]]
         sense = board.inputs.get("vout")
         self._sense_ohms: float = sense["r_top"] + sense["r_bottom"] if sense else math.inf
         self.model = MODELS[board.chip](
@@ -52,6 +53,7 @@ class Circuit:
             load_ohms=self._sense_ohms,
             **options,
         )
+        self.wires = Wires(board, clock, self.model)
         self.on_input: Callable[[int], None] = lambda _gpio: None
         self.lux: Callable[[], float] = lambda: 300
         self.celsius = 25.0
@@ -68,16 +70,22 @@ class Circuit:
 
     def drive(self, gpio: int, wave: Wave) -> None:
         if gpio in self._outputs:
-            name, invert = self._outputs[gpio]
-            self.model.set(name, wave.inverted() if invert else wave)
+            self.wires.drive(self._outputs[gpio], wave)
+
+    def release(self, gpio: int, pull: Wave | None = None) -> None:
+        """The MCU lets go of a pin, but for an internal pull."""
+        if gpio in self._outputs:
+            self.wires.release(self._outputs[gpio], pull)
 
     def release_all(self) -> None:
         """A reset lets go of all pins at once; the chip sees its enable go first."""
         for gpio in self._outputs:
-            self.drive(gpio, LOW)
+            self.release(gpio)
 
     def input(self, gpio: int) -> tuple[Wave, float]:
         """The wave on a pin, and since when."""
+        if gpio in self._outputs:
+            return self.wires.pad(self._outputs[gpio])
         return self._inputs.get(gpio, (LOW, 0))
 
     def volts(self, gpio: int) -> float:
@@ -116,7 +124,7 @@ class Circuit:
     def _follow_flags(self) -> None:
         for name, (gpio, invert) in self._flags.items():
             wave = self._forced.get(name) or (LOW if getattr(self.model, name) else HIGH)
-            self._put(gpio, wave.inverted() if invert else wave)
+            self._put(gpio, self.wires.flag(name, wave.inverted() if invert else wave))
 
     def _put(self, gpio: int, wave: Wave) -> None:
         if wave != self.input(gpio)[0]:

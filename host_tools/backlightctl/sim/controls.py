@@ -7,6 +7,7 @@ from .clock import S
 from .supply import MOST_V
 from .virtual import VirtualBoard
 from .waves import HIGH, LOW, Wave
+from .wires import MISTAKES
 
 PLAY = (
     "supply VOLTS, crank [worst], mcu own|shared [VOLTS], "
@@ -18,6 +19,8 @@ MCU_LEAST_V = "4.5"  # what a regulator from the car's supply might need
 def perform(virtual: VirtualBoard, words: list[str]) -> dict[str, Any]:
     """Raises ValueError with advice; returns what can now be seen."""
     match words:
+        case ["inject", kind, *pins] if kind in MISTAKES:
+            virtual.miswire(kind, *pins)
         case ["inject", fault]:
             virtual.inject(fault)
         case ["inject", fault, string] if string.isdecimal():
@@ -52,16 +55,16 @@ def perform(virtual: VirtualBoard, words: list[str]) -> dict[str, Any]:
             virtual.circuit.illuminate(wave)
         case ["play"]:
             pass
+        case ["play", *_]:
+            raise ValueError(f"play takes {PLAY}")
         case _:
-            faults = ", ".join(virtual.faults())
-            raise ValueError(
-                f"inject FAULT [STRING] and heal [FAULT] take {faults}; play takes {PLAY}"
-            )
+            raise ValueError("use inject FAULT [STRING] or heal [FAULT]; inject alone lists them")
     return look(virtual)
 
 
 def look(virtual: VirtualBoard) -> dict[str, Any]:
     model = virtual.model
+    mistakes = map(" ".join, virtual.circuit.wires.mistakes)
     return {
         "strings_lit": sorted(model.lit),
         "uncontrolled": sorted(model.uncontrolled),
@@ -69,7 +72,7 @@ def look(virtual: VirtualBoard) -> dict[str, Any]:
         "vout": round(model.rail.volts, 2),
         "supply": model.supply_v,
         "mcu": _mcu_supply(virtual),
-        "injected": sorted({*model.faults, *virtual.circuit.sensor_faults}),
+        "injected": sorted({*model.faults, *virtual.circuit.sensor_faults, *mistakes}),
         "rules_broken": [str(violation) for violation in model.violations[:20]],
     }
 

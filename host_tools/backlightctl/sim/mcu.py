@@ -7,11 +7,12 @@ from types import SimpleNamespace
 from typing import Any, ClassVar
 
 from .circuit import Circuit
-from .clock import MS, Alarm, S
+from .clock import MS, US, Alarm, S
 from .waves import HIGH, LOW, Wave
 
 POWER, WATCHDOG, SOFTWARE, SOFT = "power", "watchdog", "software", "soft"
 FIFO_BYTES = 256
+CALL_NS = 9_370  # about what a call from Python takes
 Handler = Callable[[Any], None]
 
 
@@ -40,7 +41,7 @@ class Mcu:
         self.touch: Callable[[], None] = lambda: None
         self.spend: Callable[[float], None] = lambda _ns: None
         self.halted = False
-        self._driven: dict[int, Wave] = {}
+        self._released: set[int] = set()  # inputs, whose level cannot be set
         self._handlers: dict[int, tuple[Handler, Any]] = {}
         self._edge_alarms: dict[int, Alarm] = {}
         self._timers: dict[object, Alarm] = {}
@@ -63,11 +64,9 @@ class Mcu:
             self.stop_watchdog()
 
     def release_pins(self) -> None:
-        self._driven.clear()
         self.circuit.release_all()
 
     def drive(self, gpio: int, wave: Wave) -> None:
-        self._driven[gpio] = wave
         self.circuit.drive(gpio, wave)
 
     def claim(self, gpio: int) -> None:
@@ -96,12 +95,21 @@ class Mcu:
             self.clock.after(0, self._run_callback)
 
     def level(self, gpio: int) -> int:
-        if gpio in self._driven:
-            return int(self._driven[gpio] != LOW)
         wave, since = self.circuit.input(gpio)
         if not wave.period:
             return int(wave == HIGH)
         return int((self.clock.now - since) % wave.period < wave.high)
+
+    def time_pulse_us(self, pin: Any, level: int, timeout_us: int) -> int:
+        """As in machine_pulse.c, a pulse that has begun is timed from the call."""
+        self.spend(CALL_NS)
+        for error, awaited in ((-2, level), (-1, 1 - level)):
+            began = self.clock.now
+            wait_ns = 0 if self.level(pin.gpio) == awaited else self._to_edge_ns(pin.gpio)
+            self.spend(min(wait_ns, timeout_us * US))
+            if wait_ns > timeout_us * US:
+                return error
+        return int(self.clock.now // US - began // US)
 
     def writable(self) -> bool:
         raise NotImplementedError
@@ -139,6 +147,7 @@ class Mcu:
             Timer=self._timer_class(),
             WDT=lambda timeout: self.start_watchdog(timeout),
             reset=self._software_reset,
+            time_pulse_us=self.time_pulse_us,
         )
 
     def _software_reset(self) -> None:
@@ -183,11 +192,16 @@ class Mcu:
     def _await_edge(self, gpio: int) -> None:
         if alarm := self._edge_alarms.pop(gpio, None):
             alarm.cancel()
+        if gpio in self._handlers and (delay := self._to_edge_ns(gpio)) < math.inf:
+            self._edge_alarms[gpio] = self.clock.after(delay, lambda: self._on_edge(gpio))
+
+    def _to_edge_ns(self, gpio: int) -> float:
+        """Until just after a pin's next edge."""
         wave, since = self.circuit.input(gpio)
-        if wave.period and gpio in self._handlers:
-            phase = (self.clock.now - since) % wave.period
-            delay = (wave.high if phase < wave.high else wave.period) - phase
-            self._edge_alarms[gpio] = self.clock.after(delay + 1, lambda: self._on_edge(gpio))
+        if not wave.period:
+            return math.inf
+        phase = (self.clock.now - since) % wave.period
+        return (wave.high if phase < wave.high else wave.period) - phase + 1
 
     def _require_soft(self, options: dict[str, Any]) -> None:
         if options.keys() - ({"hard"} if self.HARD_INTERRUPTS else set()):
@@ -206,19 +220,30 @@ class Mcu:
                 self.init(*args, **options)
 
             def init(
-                self, mode: int = -1, pull: int = -1, *, value: int = 0, hold: bool | None = None
+                self,
+                mode: int = -1,
+                pull: int | None = -1,
+                *,
+                value: int = 0,
+                hold: bool | None = None,
             ) -> None:
                 mcu.touch()
                 if mode == self.OUT:
                     mcu.claim(self.gpio)
+                    mcu._released.discard(self.gpio)
                     self.value(value)
+                elif mode == self.IN:
+                    mcu.claim(self.gpio)
+                    mcu._released.add(self.gpio)
+                    pulls = {self.PULL_UP: HIGH, self.PULL_DOWN: LOW}
+                    mcu.circuit.release(self.gpio, pulls.get(pull or 0))
                 if hold is not None:
                     mcu.hold(self.gpio, hold)
 
             def value(self, high: int | None = None) -> int:
                 if high is not None:
                     mcu.touch()
-                    if not mcu.routed(self.gpio):
+                    if not mcu.routed(self.gpio) and self.gpio not in mcu._released:
                         mcu.drive(self.gpio, HIGH if high else LOW)
                 return mcu.level(self.gpio)
 

@@ -10,7 +10,7 @@ from typing import IO, Any
 
 from .clock import MS, US
 from .filesystem import Filesystem
-from .mcu import Mcu
+from .mcu import CALL_NS, Mcu
 
 TICKS_PERIOD = 1 << 30
 POLL_NS = 15 * US  # about what a poll costs on a Pico
@@ -124,6 +124,7 @@ class Runtime:
             ticks_add=lambda ticks, delta: (ticks + delta) % TICKS_PERIOD,
             ticks_diff=lambda end, start: (end - start + half) % TICKS_PERIOD - half,
             sleep_ms=lambda duration: self._wait(max(POLL_NS, duration * MS), lambda: False),
+            sleep_us=lambda duration: self._wait(CALL_NS + duration * US, lambda: False),
         )
 
     def _sys(self) -> SimpleNamespace:

@@ -20,6 +20,7 @@ from .models import TYPICAL
 from .rp2 import Rp2
 from .runtime import Runtime
 from .supply import MOST_V, Supply, require
+from .wires import MISTAKES
 
 MCU_FAULTS = {"hang": "the firmware hangs", "crash": "the firmware raises an exception"}
 
@@ -161,9 +162,21 @@ class VirtualBoard:
         else:
             self.model.inject(fault, string)
 
+    def mistakes(self) -> dict[str, str]:
+        """What `miswire` takes on this board."""
+        has_vdisc = self.board.runnable_plan().chip.empties
+        return {kind: text for kind, (pins, text) in MISTAKES.items() if pins or has_vdisc}
+
+    def miswire(self, kind: str, *pins: str) -> None:
+        """Make a mistake in the wiring, until it is healed."""
+        if kind not in self.mistakes():
+            raise ValueError(f"this board's wiring mistakes are {', '.join(self.mistakes())}")
+        self.circuit.wires.make(kind, *pins)
+
     def heal(self, fault: str | None = None) -> None:
-        if fault:
+        if fault and fault not in MISTAKES:
             self._require_known(fault)
+        self.circuit.wires.mend(fault)
         self.circuit.sensor_faults -= {fault} if fault else set(SENSOR_FAULTS)
         self.model.heal(fault)
 
