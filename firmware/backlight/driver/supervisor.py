@@ -4,6 +4,9 @@ from ..chips import base
 from .dimmer import Dimmer
 
 if False:
+    from collections.abc import Callable
+    from typing import Any
+
     from ..config.plan import Plan
     from ..inputs.vout import Vout
     from ..ports.base import Input, Output, Port
@@ -35,6 +38,7 @@ class Supervisor:
             port, plan, self._outputs[chip.pwm_pin], self._outputs.get(chip.analog_pin)
         )
         self.active = False  # from the first step of a start until the stop
+        self.enabled = False  # EN is high
         self.awake = False  # the chip has shown that it has a supply
         self.running = False  # the start is over, and the flags are valid
         self.starved = False  # it did not wake at the last start
@@ -43,7 +47,7 @@ class Supervisor:
         self._next = self._left_ms = 0
         self._since_ms = 0  # the last edge of EN, or the start of the hold
         self._restart = self._fresh = self._draining = False
-        self._rung = 0  # of the plan's start pulses
+        self.rung = 0  # of the plan's start pulses
         self._first_pulse = self._look_ms = 0
         self._holding = self._cut_short = self._patient = self._lost = False
         self._discharge(0 if self._switch else low_ms)
@@ -63,8 +67,8 @@ class Supervisor:
         if self._cut_short:
             self._patient = True
         elif pulses[-1] > self._first_pulse:
-            while pulses[self._rung] <= self._first_pulse:
-                self._rung += 1
+            while pulses[self.rung] <= self._first_pulse:
+                self.rung += 1
         else:
             return False
         self._lost = True
@@ -73,7 +77,7 @@ class Supervisor:
 
     def hold(self) -> None:
         """Keep the starting duty up for as long as a start may need it."""
-        self.dimmer.hold(self.plan.start_pulses[self._rung])
+        self.dimmer.hold(self.plan.start_pulses[self.rung])
         self._holding, self._cut_short = True, False
         self._since_ms = self._look_ms = 0
         if self._vout:
@@ -111,11 +115,19 @@ class Supervisor:
     def stop(self) -> None:
         """EN falls first, so the chip sees neither a cut pulse nor SYNC stopping."""
         self._outputs[self.plan.chip.ENABLE_PIN].level(False)
-        self.active = self.awake = self.running = self._restart = self._holding = False
+        self.active = self.enabled = self.awake = self.running = False
+        self._restart = self._holding = False
         self._next = 0
         self.dimmer.darken()
         for output in self._outputs.values():
             output.level(False)
+
+    def lend(self, work: "Callable[[dict[str, Output]], Any]") -> "Any":
+        """Let a self-test have the pins for one call, which counts as a run and ends in a stop."""
+        result = work(self._outputs)
+        self.stop()
+        self._discharge(0)
+        return result
 
     def _discharge(self, done_ms: int) -> None:
         chip = self.plan.chip
@@ -167,6 +179,7 @@ class Supervisor:
             self.dimmer.prepare_analog()
         elif action == base.ENABLE:
             self._outputs[chip.ENABLE_PIN].level(True)
+            self.enabled = True
             self._since_ms = 0
         elif action == base.STEADY and chip.steady_pin:
             self._outputs[chip.steady_pin].level(True)
