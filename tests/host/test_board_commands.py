@@ -21,7 +21,9 @@ def test_init_writes_a_file_that_passes(run, tmp_path, monkeypatch, chip, mcu):
     assert run("init", chip.lower(), "--mcu", mcu)[0] == 0
     written = board.load(f"{mcu}-{chip.lower()}.toml")
     assert (written.chip, written.mcu.name) == (chip, mcu)
-    assert rules.check(written).findings == []
+    found, reference = rules.check(written), rules.check(support.board(chip))
+    assert found.errors == []
+    assert [f.rule for f in found.findings] == [f.rule for f in reference.findings]
 
 
 def test_init_overwrites_nothing(run, tmp_path):

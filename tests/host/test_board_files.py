@@ -13,6 +13,11 @@ TEXT = (resources.BOARDS / "pico-bd81a76.toml").read_text()
 FANCY = TEXT.replace("40uF", "40 µF").replace("# Raspberry", "# Größe: Raspberry")
 
 
+def wide(text):
+    """As a Chinese or Japanese input method types it."""
+    return "".join(chr(ord(letter) + 0xFEE0) for letter in text)
+
+
 @pytest.fixture
 def load(tmp_path):
     def load(data):
@@ -60,8 +65,10 @@ def test_spellings_of_a_value_read_alike(unit, value, spellings):
         TEXT.replace("gpio = 12", 'gpio = "GPIO12"'),
         TEXT.replace('"BD81A76"', '"bd81a76"').replace('"rp2040"', '"RP2040"'),
         TEXT.replace('"0.3V"', '"±0.3 V"').replace("[leds]", "[LEDs]"),
+        f"```toml\n{TEXT}```\n",
+        TEXT.replace("buck-boost", wide("buck-boost")).replace("BD81A76", wide("BD81A76")),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_a_file_reads_the_same_however_it_was_saved(load, data):
     assert load(data) == board.load("pico-bd81a76")
@@ -115,6 +122,11 @@ def test_a_mistake_is_named_with_its_fix(load, old, new, told):
     with pytest.raises(BoardFileError) as refused:
         load(TEXT.replace(old, new))
     assert [words for words in told if words not in str(refused.value)] == []
+
+
+def test_an_empty_file_is_called_that(load):
+    with pytest.raises(BoardFileError, match="is empty"):
+        load(" \n")
 
 
 def test_an_endless_file_is_refused():

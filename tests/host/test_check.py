@@ -3,9 +3,10 @@
 import json
 
 import pytest
+from checking import advised, broken, check
 
 import support
-from backlightctl import resources, rules
+from backlightctl import board, resources, rules
 from backlightctl.board import keys
 
 # chip, key, a value just inside, one just outside, and the rule that tells them apart
@@ -35,14 +36,14 @@ LIMITS = [
     ),
     ("BD81A76", "c_sscg", "4.7nF", "4.6nF", "spread-spectrum capacitor"),
     ("BD81A76", "r_ovp_top", "176k", "175k", "OVP pin at the highest output"),
-    ("BD81A76", "vf_tolerance", "0.3V", "0.31V", "Vf spread between strings"),
+    ("BD81A76", "vf_tolerance", "0.61V", "0.62V", "Vf spread between strings"),
     ("BD81A44", "vin_max", "25V", "26V", "boost input"),
     ("BD82A26", "vin_min", "3V", "2.9V", "lowest supply"),
     ("BD82A26", "vin_max", "48V", "49V", "highest supply"),
     ("BD82A26", "r_iset", "18k", "17k", "ISET resistor"),
     ("BD82A26", "r_rt", "45k", "46k", "RT resistor"),
     ("BD82A26", "c_out", "20uF", "19uF", "output capacitor"),
-    ("BD82A26", "c_out", "100uF", "101uF", "output capacitor"),
+    ("BD82A26", "c_out", "100uF", "101uF", "largest output capacitor"),
     ("BD82A26", "sync", "300kHz", "305kHz", "SYNC frequency"),
     ("BD82A26", "frequency", "10kHz", "11kHz", "PWM frequency"),
     ("BD82A26", "r_ovp_top", "300k", "290k", "OVP top resistor"),
@@ -57,7 +58,7 @@ LIMITS = [
     ("BD8113", "ambient_max", "105C", "106C", "highest ambient temperature"),
     ("BD6581", "vin_max", "22V", "23V", "highest supply"),
     ("BD6581", "r_iset", "19.2k", "19k", "LED current"),
-    ("BD6581", "frequency", "10kHz", "11kHz", "PWM frequency"),
+    ("BD6581", "frequency", "9kHz", "11kHz", "PWM frequency"),
     ("BD6581", "inductor", "3.4uH", "3.3uH", "least coil"),
     ("BD6581", "ambient_min", "-30C", "-31C", "lowest ambient temperature"),
 ]
@@ -84,23 +85,29 @@ OPTIONAL = {
 }
 
 
-def check(name, **values):
-    changes = {}
-    for key, value in values.items():
-        table, _, key = keys.path(key).partition(".")
-        changes.setdefault(table, {})[key] = value
-    return rules.check(support.board(name, **changes))
-
-
-def broken(report):
-    return {finding.rule: finding for finding in report.findings}
+# These follow from the datasheets' own circuits, and the manual explains each.
+KNOWN = {
+    "BD8113": ["the start"],
+    "BD81A44": ["OVP pin before a start"],
+    "BD6581": ["junction temperature with a string open"],
+}
+RELEASED = sorted((support.ROOT / "tests/host/released-boards").glob("*.toml"))
 
 
 @pytest.mark.parametrize("name", resources.board_names())
-def test_the_reference_boards_pass(run, name):
-    status, out, _ = run("check", name)
+def test_the_reference_boards_pass_at_a_cars_temperature(run, name):
+    status, out, _ = run("--json", "check", name)
+    report = json.loads(out)
     assert status == 0
-    assert "Errors: 0. Warnings: 0." in out
+    assert [finding["rule"] for finding in report["findings"]] == KNOWN.get(report["chip"], [])
+    assert board.load(name).values["ambient_max"] == 85
+    assert [rule for rule in report["passed"] if rule.startswith("junction temperature")]
+
+
+@pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.stem)
+def test_a_released_board_file_still_passes(run, path):
+    status, out, _ = run("check", path)
+    assert (status, "Errors: 0." in out) == (0, True)
 
 
 @pytest.mark.parametrize(("chip", "key", "inside", "outside", "rule"), LIMITS)
@@ -110,8 +117,8 @@ def test_a_limit_is_where_the_datasheet_has_it_and_the_advice_passes(
     assert rule in check(chip, **{key: inside}).passed
     finding = broken(check(chip, **{key: outside}))[rule]
     assert finding.section.startswith(f"{chip} ")
-    advised, _, value = finding.suggestion.partition(" = ")
-    assert rule in check(chip, **{key: outside} | {advised: value}).passed
+    after = check(chip, **{keys.path(key): outside} | advised(finding))
+    assert (after.errors, rule in broken(after)) == ([], False)
 
 
 @pytest.mark.parametrize("chip", support.CHIPS)
@@ -129,7 +136,8 @@ def test_a_rule_without_its_value_is_not_checked_and_with_it_is_judged(chip):
 @pytest.mark.parametrize(
     ("topology", "series", "peak_a"),
     # Selection 1 at 9 V, 300 kHz, 22 uH, 80 % and 6 x 52.5 mA, with 3.5 V a LED and 1.1 V on top.
-    [("buck-boost", 5, 1.667), ("boost", 8, 1.744), ("buck", 2, 0.455)],
+    # A buck's is greatest at the highest supply, 16 V.
+    [("buck-boost", 5, 1.667), ("boost", 8, 1.744), ("buck", 2, 0.697)],
 )
 def test_the_peak_current_follows_the_topology(topology, series, peak_a):
     derived = check("BD81A76", topology=topology, series=series).derived
@@ -168,7 +176,7 @@ def test_the_mcus_side_is_judged(name, changes, key, told):
 def test_a_pulse_that_the_mcu_cannot_make_is_a_warning_with_a_frequency_that_can():
     report = rules.check(support.board("BD82A26", mcu="esp32s3", dimming={"frequency": "100Hz"}))
     finding = broken(report)["the shortest pulse that this MCU makes"]
-    assert (finding.severity, finding.suggestion) == ("warning", "frequency = 200 Hz")
+    assert (finding.severity, finding.changes["dimming.frequency"]) == ("warning", "200 Hz")
 
 
 @pytest.mark.parametrize(("r_iset", "status"), [("47k", 0), ("30k", 1)])

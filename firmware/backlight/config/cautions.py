@@ -4,10 +4,8 @@ Lightness is CIE L*, from 0 to 100, in which a step of 1 can just be seen.
 """
 
 from ..brightness import levels
+from .plan import TICK_BITS, Plan
 from .settings import SETTINGS
-
-if False:
-    from .plan import Plan
 
 FLASH = "the start"
 JUMP = "a fade"
@@ -22,21 +20,26 @@ def _lightness(duty: float) -> float:
     return 903.3 * duty if duty <= 0.008856 else 116 * duty ** (1 / 3) - 16
 
 
-def _step_lstar(plan: "Plan", low_ticks: int, high_ticks: int) -> float:
+def _step_lstar(plan: Plan, low_ticks: float, high_ticks: float) -> float:
     period = plan.pulses.period
     return _lightness(high_ticks / period) - _lightness(low_ticks / period)
 
 
-def _flash(plan: "Plan") -> str:
-    """Of the starting duty that every start has, not of those that follow a lost one."""
-    dimmest, first = plan.pulse(plan.curve.light(levels.FLOOR)), plan.start_pulses[0]
-    if _step_lstar(plan, dimmest, first) <= MOST_FLASH_LSTAR:
+def _flash(plan: Plan) -> str:
+    """A chip that first tries without a starting duty needs the next one for a dim start."""
+    if "c_pc" not in plan.config:  # the duties are then a guess
+        return ""
+    light = plan.curve.light(levels.FLOOR)
+    dimmest = plan.pulse(light)
+    first = min([pulse for pulse in plan.start_pulses if pulse > plan.pulses.shortest] or [0])
+    current = min(1, light / (dimmest << TICK_BITS))  # under 1 with analog dimming
+    if _step_lstar(plan, dimmest * current, first * current) <= MOST_FLASH_LSTAR:
         return ""
     figures = (first / dimmest + 0.5, plan.chip.hold_ms)
     return "flashes at %d times the light of level 0.01, for up to %d ms" % figures
 
 
-def _jump(plan: "Plan") -> str:
+def _jump(plan: Plan) -> str:
     pulses = plan.pulses
     dimmest = plan.pulse(plan.curve.light(levels.FLOOR))
     brightest = plan.pulse(plan.curve.light(levels.FULL))
@@ -54,7 +57,7 @@ def _jump(plan: "Plan") -> str:
     return "jumps by %.1f L* at %.1f %% duty, over pulse widths that cannot be used" % figures
 
 
-def _range(plan: "Plan") -> str:
+def _range(plan: Plan) -> str:
     """The shortest pulse is a time, so the floor rises with the frequency."""
     usual_hz, dimmest = SETTINGS["frequency"][1], plan.curve.light(levels.FLOOR)
     usual = dimmest - plan.floor + plan.floor * usual_hz / plan.config["frequency"]
@@ -64,7 +67,7 @@ def _range(plan: "Plan") -> str:
     return "is only %d:1, where %d Hz gives about %d:1" % figures
 
 
-def cautions(plan: "Plan") -> "list[tuple[str, str, str]]":
+def cautions(plan: Plan) -> "list[tuple[str, str, str]]":
     """Each as its subject, the rest of its sentence, and the key whose value is too high."""
     found = (
         (FLASH, _flash(plan), "c_pc"),

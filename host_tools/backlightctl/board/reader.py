@@ -1,7 +1,7 @@
 """Reads a board file, and refuses what it cannot be sure of."""
 
-import difflib
 import json
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +12,7 @@ from backlight.config import settings
 from backlight.errors import Refused
 
 from .. import resources
-from ..errors import BoardFileError, UsageError
+from ..errors import BoardFileError, UsageError, did_you_mean
 from . import keys, mcus, sensors, text, values
 from .model import FORMAT, Board
 
@@ -40,7 +40,7 @@ def _locate(board: str) -> Path:
     except (OSError, ValueError):
         pass
     raise UsageError(
-        f"{board[:200]!r} is neither a file nor a bundled board{_hint(board, names)}; "
+        f"{board[:200]!r} is neither a file nor a bundled board{did_you_mean(board, names)}; "
         "`backlightctl boards` lists them, and `backlightctl init` writes a new one"
     )
 
@@ -51,11 +51,11 @@ def from_tables(tables: dict[str, Any], name: str) -> Board:
     for key in ("mcu", "chip"):
         if key not in top:
             raise BoardFileError(f"{key} is missing: add it at the top, before any [table]")
-    mcu = mcus.find(str(top["mcu"]))
+    mcu = mcus.find(values.word(top["mcu"]))
     if not mcu:
         raise BoardFileError(f"mcu = {_shown(top['mcu'])}: use one of {', '.join(mcus.NAMES)}")
     chip, package = _convert("chip", top["chip"], values.chip)
-    console = str(top.get("console", "open")).strip().lower()
+    console = values.word(top.get("console", "open"))
     if console not in ("open", "locked"):
         raise BoardFileError(f'console = {_shown(top["console"])}: use "open" or "locked"')
     allowed = (*keys.TOP, "pins", *keys.TABLES, *keys.INPUTS)
@@ -66,15 +66,7 @@ def from_tables(tables: dict[str, Any], name: str) -> Board:
     flat: dict[str, Any] = {}
     for table, known in keys.TABLES.items():
         flat |= _table(top, table, known, chip)
-    for key in flat.keys() & settings.SETTINGS.keys() - {"strings"}:
-        try:
-            settings.check(key, flat[key])
-        except Refused as refused:
-            raise BoardFileError(f"{keys.path(key)} = {_shown(flat[key])}: {refused}") from refused
-    if flat.get("vin_min", 0) > flat.get("vin_max", 1e9):
-        raise BoardFileError("power.vin_min is above power.vin_max: swap them")
-    if flat.get("vf_tolerance", 0) >= flat.get("vf", 1e9):
-        raise BoardFileError("leds.vf_tolerance must be less than leds.vf: give it per LED")
+    _check_values(flat, chip)
     inputs = {
         table: sensors.complete(table, _table(top, table, known, chip))
         for table, known in keys.INPUTS.items()
@@ -85,6 +77,50 @@ def from_tables(tables: dict[str, Any], name: str) -> Board:
             raise BoardFileError(f"[vout] needs leds.{key} to tell lit from dark: add it")
     board = Board(name, mcu, chip, package, console, _pins(top, chip), flat, inputs)
     return replace(board, mcu=mcus.fitted(mcu, board.used_gpios()))
+
+
+def amended(board: Board, path: str, value: Any) -> Board:
+    """The board whose file gave `value` for a key such as "power.r_rt", or for "mcu".
+
+    A pin that is None is left out.
+    """
+    table, _, name = path.rpartition(".")
+    if path == "mcu":
+        board = replace(board, mcu=mcus.find(str(value)) or board.mcu)
+    elif table == "pins" and value is None:
+        board = replace(board, pins={pin: x for pin, x in board.pins.items() if pin != name})
+    elif table == "pins":
+        board = replace(board, pins=board.pins | _pins({table: {name: value}}, board.chip))
+    elif table in keys.INPUTS:
+        change = _table({table: {name: value}}, table, keys.INPUTS[table], board.chip)
+        completed = sensors.complete(table, board.inputs.get(table, {}) | change)
+        board = replace(board, inputs=board.inputs | {table: completed})
+    else:
+        known = keys.TABLES.get(table, {})
+        board = board.changed(**_table({table: {name: value}}, table, known, board.chip))
+        _check_values(board.values, board.chip)
+    return replace(board, mcu=mcus.fitted(board.mcu, board.used_gpios()))
+
+
+def _check_values(flat: dict[str, Any], chip: str) -> None:
+    """Each setting's range, and the keys that contradict each other."""
+    for key in flat.keys() & settings.SETTINGS.keys() - {"strings"}:
+        try:
+            settings.check(key, flat[key])
+        except Refused as refused:
+            raise BoardFileError(f"{keys.path(key)} = {_shown(flat[key])}: {refused}") from refused
+    for low, high in (("vin_min", "vin_max"), ("ambient_min", "ambient_max")):
+        if flat.get(low, -math.inf) > flat.get(high, math.inf):
+            raise BoardFileError(f"power.{low} is above power.{high}: swap them")
+    if flat.get("vf_tolerance", 0) >= flat.get("vf", 1e9):
+        raise BoardFileError("leds.vf_tolerance must be less than leds.vf: give it per LED")
+    joined = flat.get("pins_per_string", 1)
+    if joined > 1 and not flat.get("bundled"):
+        raise BoardFileError("leds.pins_per_string joins LED pins: add bundled = true")
+    if flat.get("strings", chips.find(chip).STRINGS[0]) % joined:
+        raise BoardFileError(
+            "leds.strings counts the LED pins in use: make it a multiple of pins_per_string"
+        )
 
 
 def _check_format(top: dict[str, Any]) -> None:
@@ -132,7 +168,7 @@ def _lower(table: Any, name: str) -> dict[str, Any]:
         raise BoardFileError(f"{name} must be a table: put its keys under a line [{name}]")
     lowered: dict[str, Any] = {}
     for key, value in table.items():
-        plain = key.strip().lower().replace("-", "_")
+        plain = values.word(key).replace("-", "_")
         if plain in lowered:
             raise BoardFileError(f"{name}.{plain} is given twice: keep one".lstrip("."))
         lowered[plain] = value
@@ -150,13 +186,8 @@ def _unknown(table: str, key: str, known: Iterable[str], more: str = "") -> Boar
         advice = "the datasheets number these both ways: use r_ovp_top and r_ovp_bottom"
         return BoardFileError(f"{where} is ambiguous, as {advice}")
     known = list(known)
-    advice = _hint(key, known) or more or f"; the keys here are {', '.join(known)}"
+    advice = did_you_mean(key, known) or more or f"; the keys here are {', '.join(known)}"
     return BoardFileError(f"{where} is not a known key{advice}")
-
-
-def _hint(word: str, known: list[str]) -> str:
-    close = difflib.get_close_matches(word[:60].lower(), known, n=1)
-    return f" (did you mean {close[0]}?)" if close else ""
 
 
 def _shown(value: Any) -> str:

@@ -15,6 +15,7 @@ _COMMENTS = {
     "r_cs": "the coil's current sense resistor",
     "c_out": "all of it: the wait before a restart depends on it",
     "c_ss": "soft start",
+    "ambient_max": "around the driver chip",
     "series": "LEDs in each string",
     "curve": 'or "gamma", "log", "linear", "table"',
 }
@@ -29,7 +30,7 @@ def write(chip: str, package: str, mcu: Mcu) -> str:
     names = sorted(reference.gpios(), key=lambda pin: (*first, pin).index(pin))
     gpios = dict(zip(names, mcu.good, strict=False))
     lines = [
-        f"# {mcu.title} and {chip}. The parts are the datasheet's example: put in your own,",
+        f"# {mcu.title} and {chip}. The parts follow the datasheet's example: put in your own,",
         "# then run `backlightctl check` and `backlightctl wiring` on this file.",
     ]
     for line in (resources.BOARDS / f"{name}.toml").read_text().splitlines()[1:]:

@@ -25,7 +25,9 @@ def read(path: Path) -> dict[str, Any]:
         raise BoardFileError(f"cannot be read ({error.strerror})") from error
     if len(data) > MOST_BYTES:
         raise BoardFileError("is over 64 KB, so it is no board file: check the path")
-    text = decode(data)
+    text = re.sub(r"^```\w*[ \t]*$", "", decode(data), flags=re.M)  # as copied from a manual
+    if not text.strip():
+        raise BoardFileError("is empty: `backlightctl init` writes one to start from")
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

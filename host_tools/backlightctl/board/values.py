@@ -4,6 +4,7 @@ Each function raises ValueError with the rest of a sentence that begins with the
 """
 
 import re
+import unicodedata
 from typing import Any
 
 from backlight import chips
@@ -24,6 +25,11 @@ _WORDS = {
 }
 
 
+def word(value: Any) -> str:
+    """In lower case, and in plain letters where an input method made them wide."""
+    return unicodedata.normalize("NFKC", str(value)).strip().lower()
+
+
 def convert(value: Any, key: Key) -> Any:
     if isinstance(key.kind, tuple):
         return _points(value, key.kind)
@@ -34,16 +40,16 @@ def convert(value: Any, key: Key) -> Any:
     if key.kind == WORD:
         if not isinstance(value, str):
             raise ValueError("must be a word in quotes")
-        word = "".join(value.lower().split()).replace(",", ".")
-        return _WORDS.get(word, word)
-    if isinstance(value, str) and value.strip().lower() in key.words:
-        return value.strip().lower()
+        joined = "".join(word(value).split()).replace(",", ".")
+        return _WORDS.get(joined, joined)
+    if word(value) in key.words:
+        return word(value)
     try:
         number = units.parse(_bare_tolerance(value), units.PLAIN if key.kind == WHOLE else key.kind)
     except ValueError as error:
         if key.kind == WHOLE:
             raise ValueError("must be a whole number") from error
-        raise ValueError(str(error) + "".join(f' or "{word}"' for word in key.words)) from error
+        raise ValueError(str(error) + "".join(f' or "{other}"' for other in key.words)) from error
     if key.kind != units.CELSIUS and (number < 0 or (number == 0 and not key.zero)):
         raise ValueError("must be above zero")
     if abs(number) > 1e9 or 0 < abs(number) < 1e-13:
@@ -52,6 +58,10 @@ def convert(value: Any, key: Key) -> Any:
         raise ValueError("must be at most 100")
     if key.kind == WHOLE and number % 1:
         raise ValueError("must be a whole number")
+    if key.choices and number not in key.choices:
+        raise ValueError("must be one of " + ", ".join(map(str, key.choices)))
+    if key.most and number > key.most:
+        raise ValueError(f"must be at most {key.most:g}")
     return round(number) if key.kind in (WHOLE, units.HERTZ) else number
 
 
@@ -60,10 +70,9 @@ def _bare_tolerance(value: Any) -> Any:
 
 
 def switch(value: Any) -> bool:
-    word = str(value).strip().lower()
-    if word not in _SWITCHES:
+    if word(value) not in _SWITCHES:
         raise ValueError("must be true or false")
-    return _SWITCHES[word]
+    return _SWITCHES[word(value)]
 
 
 def wiring(value: Any) -> Wiring:
@@ -74,11 +83,11 @@ def wiring(value: Any) -> Wiring:
             raise ValueError("must be like { gpio = 12, invert = true }")
         gpio = _gpio(fields["gpio"])
         return {"gpio": gpio, "invert": True} if switch(fields.get("invert", False)) else gpio
-    return _TIES.get(str(value).strip().lower()) or _gpio(value)
+    return _TIES.get(word(value)) or _gpio(value)
 
 
 def _gpio(value: Any) -> int:
-    text = str(value).strip().lower()
+    text = word(value)
     if match := re.fullmatch(r"(?:gpio|gp|io)?[ _]?(\d{1,3})", text, re.A):
         return int(match[1])
     if re.fullmatch(r"(pin|p|d|a) ?\d+", text):
@@ -88,7 +97,7 @@ def _gpio(value: Any) -> int:
 
 def chip(value: Any) -> tuple[str, str]:
     """(name, package) from a name or an ordering code such as BD81A76EFV-ME2."""
-    code = re.sub(r"[\s_-]", "", str(value).upper())
+    code = re.sub(r"[\s_-]", "", word(value).upper())
     for name in chips.FAMILIES:
         if match := re.fullmatch(name + r"(EFV|MUV|MUF|GU)?M?(E2)?", code):
             return name, match[1] or ""

@@ -75,7 +75,8 @@ def _plot(plan: Plan) -> str:
     lowest, period = plan.floor / plan.full, plan.timebase.ns(plan.pulses.period)
 
     def row_of(duty: float) -> int:
-        return round(math.log(duty) / math.log(lowest) * (ROWS - 2))
+        """A label is the least that its row holds, so only full light is beside 100 %."""
+        return min(ROWS - 2, math.ceil(math.log(duty) / math.log(lowest) * (ROWS - 2) - 1e-6))
 
     grid = [[" "] * (COLUMNS + 1) for _ in range(ROWS)]
     grid[ROWS - 1] = ["x"] * (COLUMNS + 1)
@@ -89,5 +90,12 @@ def _plot(plan: Plan) -> str:
     lines = [
         f"{label:>10} |{''.join(row).rstrip()}" for label, row in zip(labels, grid, strict=True)
     ]
-    ticks = "".join(f"{level:<{COLUMNS // 4}}" for level in (0, 25, 50, 75, 100)).rstrip()
-    return "\n".join([*lines, " " * 11 + "+" + "-" * (COLUMNS + 1), f"{'level':>10}  {ticks}"])
+    return "\n".join([*lines, *_level_axis()])
+
+
+def _level_axis() -> tuple[str, str]:
+    """Each number ends under its mark."""
+    step = COLUMNS // 4
+    marks = ("-" * (step - 1) + "+") * 4
+    numbers = "".join(f"{level:>{step}}" for level in (25, 50, 75, 100))
+    return f"{'':>10}  +{marks}", f"{'level':>10}  0{numbers}"

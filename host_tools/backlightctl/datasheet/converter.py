@@ -3,16 +3,52 @@
 import math
 from typing import Any, ClassVar
 
-from ..units import AMP, CELSIUS, HERTZ, VOLT, WATT
-from .design import Design, Limit, Rule, derived
-from .report import WARNING
+from ..units import AMP, CELSIUS, HERTZ, PERCENT, VOLT, WATT
+from . import verdicts
+from .design import Design, derived
+
+OSCILLATOR, LED_CURRENT, OVP_THRESHOLD = "the oscillator", "the LED current", "the OVP threshold"
+SUPPLY_STEPS = 4  # a boost's ripple is greatest between the ends of its supply
+SWITCH_DROP_V = 0.3  # across a usual FET and its sense resistor
 
 
 class Converter(Design):
     """A subclass gives `i_led`, `fosc_tolerance` and the powers."""
 
-    DEFAULTS: ClassVar[dict[str, Any]] = {"efficiency": 80, "c_out_esr": 0}
-    COIL_TOLERANCE = 0.0  # where the datasheet names one
+    DEFAULTS: ClassVar[dict[str, Any]] = {
+        "efficiency": 80,
+        "c_out_esr": 0,
+        "diode_vf": 0.7,
+        "resistor_tolerance": 1,
+        "capacitor_tolerance": 20,
+        "inductor_tolerance": 20,
+        "led_tolerance": 0.05,
+        "ovp_tolerance": 0.05,
+    }
+    STRAYS: ClassVar[dict[str, str]] = {
+        OSCILLATOR: "fosc_tolerance",
+        LED_CURRENT: "led_tolerance",
+        OVP_THRESHOLD: "ovp_tolerance",
+    }
+
+    def over_supply(self, figure: str) -> Any:
+        """The greatest that a figure of `vin` gets, from `vin_min` to `vin_max`."""
+        low = self.vin_min
+        step = (self.given("vin_max", low) - low) / SUPPLY_STEPS
+        return max(getattr(self.at(vin=low + step * n), figure) for n in range(SUPPLY_STEPS + 1))
+
+    def duty_for(self, vout: float) -> float:
+        """The switch's duty in percent at the lowest supply, with the drops (BD82A26, 2.13)."""
+        vin, top = self.vin_min, vout + self.diode_vf
+        if self.topology == "buck":
+            return float(100 * top / (vin + self.diode_vf))
+        if self.topology == "boost":
+            return float(100 * (top - vin) / (top - SWITCH_DROP_V))
+        return float(100 * top / (top + max(0, vin - SWITCH_DROP_V)))
+
+    @derived(unit=VOLT)
+    def vin(self) -> Any:
+        return self.vin_min
 
     @derived("LED current per string", AMP, "LED current setting")
     def i_led(self) -> float:
@@ -24,19 +60,20 @@ class Converter(Design):
 
     @derived("oscillator", HERTZ, "oscillator")
     def fosc(self) -> float:
-        return float(self.chip.oscillator_hz(self.r_rt))
+        return float(self.chip.oscillator_hz(self.r_rt) * self.stray(OSCILLATOR))
 
     @derived()
     def f_switch(self) -> Any:
         return self.sync if clocked(self) else self.fosc
 
     @derived()
-    def sync_safe_low(self) -> Any:
-        return self.chip.SYNC_RATIO[0] * self.fosc * (1 + self.fosc_tolerance)
+    def spread_depth(self) -> float:
+        """How far spread spectrum takes the frequency down, as a fraction."""
+        return 0
 
-    @derived()
-    def sync_safe_high(self) -> Any:
-        return self.chip.SYNC_RATIO[1] * self.fosc * (1 - self.fosc_tolerance)
+    @derived("lowest switching frequency", HERTZ, "oscillator")
+    def f_lowest(self) -> Any:
+        return self.f_switch * (1 - self.spread_depth)
 
     @derived(unit=VOLT)
     def vout_min(self) -> Any:
@@ -48,50 +85,73 @@ class Converter(Design):
 
     @derived(unit=VOLT)
     def vf_spread(self) -> Any:
+        """Between two strings, as the datasheets count it."""
+        return self.vf_tolerance * self.series
+
+    @derived(unit=VOLT)
+    def vf_spread_worst(self) -> Any:
         """Between a string of the highest Vf and one of the lowest."""
-        return 2 * self.vf_tolerance * self.series
+        return 2 * self.vf_spread
+
+    @derived()
+    def other_pins(self) -> Any:
+        """The LED pins that are not on the string with the highest Vf."""
+        return self.strings - self.given(
+            "pins_per_string", self.strings if self.given("bundled") else 1
+        )
 
     @derived()
     def i_out(self) -> Any:
-        return self.i_led * 1.05 * self.strings
+        return self.i_led * (1 + self.led_tolerance) * self.strings
 
-    @derived(unit="%")
+    @derived(unit=PERCENT)
     def switch_duty(self) -> Any:
-        vin, vout = self.vin_min, self.vout_max
+        vin, vout = self.vin, self.vout_max
         if self.topology == "buck":
             return 100 * min(1, vout / vin)
         return 100 * (max(0, 1 - vin / vout) if self.topology == "boost" else vout / (vin + vout))
 
+    @derived(unit=PERCENT)
+    def switch_duty_needed(self) -> Any:
+        return self.duty_for(self.vout_max)
+
     @derived()
     def coil_mean(self) -> Any:
-        vin, vout = self.vin_min, self.vout_max
+        vin, vout = self.vin, self.vout_max
         gain = {"boost": vout / vin, "buck": 1}.get(self.topology, (vin + vout) / vin)
         return gain * self.i_out / (self.efficiency / 100)
 
     @derived()
     def coil_swing(self) -> Any:
-        across = self.vin_min - (self.vout_max if self.topology == "buck" else 0)
-        return max(0, across) * self.switch_duty / 100 / (self.inductor * self.f_switch)
+        across = self.vin - (self.vout_max if self.topology == "buck" else 0)
+        return max(0, across) * self.switch_duty / 100 / (self.inductor * self.f_lowest)
 
-    @derived("peak coil current, the coil's least rating", AMP, "coil")
-    def coil_peak(self) -> Any:
+    @derived()
+    def coil_peak_at_vin(self) -> Any:
         return self.coil_mean + self.coil_swing / 2
 
-    @derived(unit=AMP)
+    @derived("peak coil current", AMP, "coil")
+    def coil_peak(self) -> Any:
+        return self.over_supply("coil_peak_at_vin")
+
+    @derived("peak over the tolerances, the coil's least rating", AMP, "coil")
     def coil_peak_worst(self) -> Any:
-        slowest = self.f_switch if clocked(self) else self.fosc * (1 - self.fosc_tolerance)
-        worst = {"f_switch": slowest, "inductor": self.inductor * (1 - self.COIL_TOLERANCE)}
-        return type(self)(self.values | worst).coil_peak
+        corner = verdicts.worst_corner(self, self.reads("coil_peak"), lambda at: -at.coil_peak)
+        return self.corner(corner).coil_peak
+
+    @derived()
+    def ripple_at_vin(self) -> Any:
+        charge = self.i_out * self.switch_duty / 100 / self.f_lowest
+        return charge / self.c_out + max(0, self.coil_mean - self.coil_swing / 2) * self.c_out_esr
 
     @derived("output ripple", VOLT, "ripple")
     def ripple(self) -> Any:
-        charge = self.i_out * self.switch_duty / 100 / self.f_switch
-        return charge / self.c_out + max(0, self.coil_mean - self.coil_swing / 2) * self.c_out_esr
+        return self.over_supply("ripple_at_vin")
 
     @derived("dissipation without gate drive", WATT, "heat")
     def power_static(self) -> Any:
-        drop = self.led_pin_v[1] * self.strings + self.vf_spread * (self.strings - 1)
-        return self.power_quiescent + drop * self.i_led
+        drop = self.led_pin_v[1] * self.strings + self.vf_spread * self.other_pins
+        return self.power_quiescent + drop * self.i_led * self.stray(LED_CURRENT)
 
     @derived("dissipation", WATT, "heat")
     def power(self) -> Any:
@@ -101,7 +161,7 @@ class Converter(Design):
     def junction(self) -> Any:
         return self.ambient_max + self.power * self.theta_ja
 
-    @derived(unit=CELSIUS)
+    @derived("junction temperature without gate drive", CELSIUS, "heat")
     def junction_least(self) -> Any:
         return self.ambient_max + self.power_static * self.theta_ja
 
@@ -138,7 +198,7 @@ def sync_high(design: Design) -> Any:
 
 
 def ovp_trip(design: Design) -> Any:
-    return design.chip.OVP_PIN_V[1] * design.ovp_ratio
+    return design.chip.OVP_PIN_V[1] * design.stray(OVP_THRESHOLD) * design.ovp_ratio
 
 
 def ovp_trip_max(design: Design) -> Any:
@@ -155,78 +215,3 @@ def clocked(design: Design) -> bool:
 
 def boosting(design: Design) -> bool:
     return bool(design.topology == "boost")
-
-
-def spread_rule(most_v: Limit, section: str) -> Rule:
-    """Too wide a spread trips the short detection, where that is on."""
-    return Rule(
-        "Vf spread between strings",
-        "vf_spread",
-        None,
-        most_v,
-        section,
-        "vf_tolerance",
-        strict=True,
-        when=lambda design: design.strings > 1 and design.values.get("short_detection", True),
-    )
-
-
-def supply_rules(least_v: float, most_v: float, section: str) -> tuple[Rule, ...]:
-    return (
-        Rule("lowest supply", "vin_min", least_v, None, section),
-        Rule("highest supply", "vin_max", None, most_v, section),
-    )
-
-
-def sync_rules(section: str) -> tuple[Rule, ...]:
-    return (
-        Rule("SYNC frequency", "sync", "sync_low", "sync_high", section, when=clocked),
-        Rule(
-            "SYNC frequency over the oscillator's tolerance",
-            "sync",
-            "sync_safe_low",
-            "sync_safe_high",
-            section,
-            severity=WARNING,
-            when=lambda design: (
-                clocked(design) and design.sync_low <= design.sync <= design.sync_high
-            ),
-        ),
-    )
-
-
-def heat_rules(coldest_c: float, hottest_c: float, section: str) -> tuple[Rule, ...]:
-    return (
-        Rule("lowest ambient temperature", "ambient_min", coldest_c, None, section),
-        Rule("highest ambient temperature", "ambient_max", None, hottest_c, section),
-        Rule("junction temperature", "junction", None, 150, "heat", "ambient_max"),
-        Rule(
-            "junction temperature without gate drive",
-            "junction_least",
-            None,
-            150,
-            "heat",
-            "ambient_max",
-            when=lambda design: "c_iss" not in design.values,
-        ),
-    )
-
-
-def current_limit_rules(section: str) -> tuple[Rule, ...]:
-    return (
-        Rule("over-current limit", "ocp_min", "coil_peak", None, section, "r_cs", strict=True),
-        Rule(
-            "over-current limit over the tolerances",
-            "ocp_min",
-            "coil_peak_worst",
-            None,
-            section,
-            "r_cs",
-            WARNING,
-            when=lambda design: design.ocp_min > design.coil_peak,
-        ),
-    )
-
-
-RIPPLE = Rule("output ripple", "ripple", None, "ripple_max", "ripple", "c_out")
-PHASE_LEAD = Rule("phase-lead frequency", "f_zero", 1e3, 10e3, "compensation", "r_pc", WARNING)

@@ -20,6 +20,10 @@ from ..units import (
 WHOLE, SWITCH, WORD, PIN = "whole", "switch", "word", "pin"
 
 
+class MissingError(Exception):
+    """The board file lacks the key that is this error's argument."""
+
+
 @dataclass(frozen=True)
 class Key:
     kind: str | tuple[str, str]  # a pair is a list of points with those two units
@@ -27,6 +31,12 @@ class Key:
     device: bool = False  # the firmware uses it
     words: tuple[str, ...] = ()  # taken in place of a number
     zero: bool = False  # zero is allowed; only a temperature may be negative
+    choices: tuple[int, ...] = ()  # the only whole numbers allowed
+    most: float | None = None
+    exact: bool = False  # a fact or an estimate: it has no tolerance, and advice leaves it alone
+
+
+_TOLERANCE = Key(PERCENT, zero=True, most=50, exact=True)
 
 
 COMMON: dict[str, dict[str, Key]] = {
@@ -39,19 +49,23 @@ COMMON: dict[str, dict[str, Key]] = {
         "inductor": Key(HENRY),
         "c_out": Key(FARAD, device=True),
         "discharge_time": Key(SECOND, device=True),
-        "c_in": Key(FARAD),
-        "c_out_esr": Key(OHM, zero=True),
+        "c_in": Key(FARAD, zero=True),
+        "c_out_esr": Key(OHM, zero=True, exact=True),
         "c_vreg": Key(FARAD),
-        "efficiency": Key(PERCENT),
-        "ripple_max": Key(VOLT),
+        "efficiency": Key(PERCENT, exact=True),
+        "diode_vf": Key(VOLT, zero=True, exact=True),
+        "resistor_tolerance": _TOLERANCE,
+        "capacitor_tolerance": _TOLERANCE,
+        "inductor_tolerance": _TOLERANCE,
+        "ripple_max": Key(VOLT, exact=True),
         "ambient_min": Key(CELSIUS),
         "ambient_max": Key(CELSIUS),
-        "theta_ja": Key(THERMAL),
+        "theta_ja": Key(THERMAL, exact=True),
     },
     "leds": {
         "strings": Key(WHOLE, device=True),
         "series": Key(WHOLE, device=True),
-        "vf": Key(VOLT),
+        "vf": Key(VOLT, exact=True),
         "vf_tolerance": Key(VOLT, zero=True),
     },
     "dimming": {
@@ -117,11 +131,13 @@ OSCILLATOR = {
     "power.r_rt": Key(OHM, device=True),
 }
 OVP_DIVIDER = dict.fromkeys(("power.r_ovp_top", "power.r_ovp_bottom"), Key(OHM, device=True))
-GATE = {"power.c_iss": Key(FARAD)}
-LOOP = {
-    "power.c_ss": Key(FARAD, device=True),
-    "power.c_pc": Key(FARAD, device=True),
-    "power.r_pc": Key(OHM),
+GATE = {"power.c_iss": Key(FARAD, exact=True)}
+COMPENSATION = {"power.c_pc": Key(FARAD, device=True), "power.r_pc": Key(OHM)}
+LOOP = {"power.c_ss": Key(FARAD, device=True), **COMPENSATION}
+BOOTSTRAP = {"power.c_boot": Key(FARAD)}
+BUNDLES = {
+    "leds.bundled": Key(SWITCH, device=True),
+    "leds.pins_per_string": Key(WHOLE, choices=(1, 2, 3, 4, 5, 6), exact=True),
 }
 LED_CAPACITOR = {"leds.c_led": Key(FARAD, zero=True)}
 ANALOG = {

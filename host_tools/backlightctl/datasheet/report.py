@@ -25,11 +25,14 @@ class Finding:
     section: str
     suggestion: str
     electrical: bool = True  # `flash --force` may override it; otherwise the firmware cannot run
+    # With these values, by "table.key", the file has no error and this finding is gone.
+    changes: dict[str, str] = field(default_factory=dict)
 
     def __str__(self) -> str:
+        advice = "Would pass" if self.changes else "Try"
         return (
             f"{self.key} = {self.value}: {self.rule} {self.limit}.\n"
-            f"  Would pass: {self.suggestion}. [{self.section}]"
+            f"  {advice}: {self.suggestion}. [{self.section}]"
         )
 
 

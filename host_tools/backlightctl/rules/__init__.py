@@ -7,7 +7,7 @@ from ..datasheet import converter, design, report
 from ..datasheet.design import Design
 from ..datasheet.report import Report
 from ..families import DESIGNS
-from . import firmware, inputs, mcu
+from . import advice, firmware, inputs, mcu, wiring
 
 __all__ = ["DESIGNS", "Design", "Report", "check"]
 
@@ -20,11 +20,18 @@ globals().update({family.__name__: family for family in DESIGNS.values()})
 
 
 def check(board: Board) -> Report:
+    found = _judge(board)
+    advice.advise(board, found.findings, lambda changed: _judge(changed).findings)
+    return found
+
+
+def _judge(board: Board) -> Report:
     found = Report(board.name, board.chip, board.mcu.name)
     circuit = board.design()
-    circuit.judge(found)
+    circuit.judge(found, advise=False)
     firmware.judge(board, circuit, found)
     mcu.judge(board, found)
+    wiring.judge(board, circuit, found)
     inputs.judge(board, circuit, found)
     found.findings.sort(key=lambda finding: finding.severity)
     return found

@@ -1,18 +1,27 @@
 """What the firmware makes of a board: whether it would run, and what it would reach."""
 
 import json
+from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from backlight import chips
+from backlight.config import cautions
 from backlight.config.plan import Plan
 from backlight.errors import Refused
 
 from .. import units
 from ..board import Board, keys
-from ..datasheet.design import Design
+from ..datasheet.design import Design, standard_values
 from ..datasheet.report import ERROR, WARNING, Figure, Finding, Report, Skipped
 
 RULE = "the firmware accepts the file"
+FREQUENCIES_HZ = (100, 150, 200, 250, 300, 400, 500, 1000, 2000)
+_SEEN = {
+    cautions.FLASH: "a start is no flash",
+    cautions.JUMP: "a fade has no jump",
+    cautions.RANGE: "the frequency leaves most of the dimming range",
+}
 _EXAMPLES = {
     "r_rt": "27k",
     "c_out": "40uF",
@@ -36,6 +45,19 @@ def judge(board: Board, design: Design, report: Report) -> None:
     _figures(board, plan, report)
     _judge_pulse(board, design, plan, report)
     _judge_straps(board, design, plan, report)
+    _judge_light(design, plan, report)
+
+
+def remedies(board: Board, finding: Finding) -> Iterator[dict[str, str]]:
+    """Lower values, for a finding whose frequency or capacitor is too high."""
+    design, name = board.design(), finding.key.partition(".")[2]
+    if name != "frequency" and finding.rule not in _SEEN:
+        return
+    now = design.values[name]
+    usual = FREQUENCIES_HZ[::-1] if name == "frequency" else standard_values(now)
+    lower = (value for value in usual if value < now)
+    for value in islice(lower, 0, 48, 1 if name == "frequency" else 2):
+        yield {name: units.show(value, design.unit(name))}
 
 
 def _refusal(board: Board, design: Design, refused: Refused, report: Report) -> None:
@@ -108,7 +130,7 @@ def _judge_pulse(board: Board, design: Design, plan: Plan, report: Report) -> No
         report.passed.append(rule)
         return
     better = 'mcu = "rp2040"'
-    for hz in (150, 200, 250, 300, 400, 500, 1000):
+    for hz in FREQUENCIES_HZ:
         if hz > plan.timebase.hz and overshoot(board.changed(frequency=hz).plan()) <= 1.5:
             better = f"frequency = {units.show(hz, units.HERTZ)}"
             break
@@ -124,6 +146,21 @@ def _judge_pulse(board: Board, design: Design, plan: Plan, report: Report) -> No
             better,
         )
     )
+
+
+def _judge_light(design: Design, plan: Plan, report: Report) -> None:
+    seen = cautions.cautions(plan)
+    subjects = {subject for subject, _, _ in seen}
+    if plan.chip.hold_ms and "c_pc" not in plan.config:
+        subjects.add(cautions.FLASH)
+        skipped = Skipped(_SEEN[cautions.FLASH], keys.path("c_pc"), design.cite("start"))
+        report.not_checked.append(skipped)
+    report.passed += [rule for subject, rule in _SEEN.items() if subject not in subjects]
+    for subject, effect, key in seen:
+        value = units.show(plan.config[key], design.unit(key), 4)
+        section = design.cite("start" if subject == cautions.FLASH else "pulse")
+        finding = Finding(WARNING, subject, keys.path(key), value, effect, section, "")
+        report.findings.append(finding)
 
 
 def _judge_straps(board: Board, design: Design, plan: Plan, report: Report) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from backlight.ports.timebase import Slice
 
-from ..board import Board, mcus
+from ..board import Board
 from ..board.model import ADC_INPUTS, FAIL_PINS
 from ..datasheet.report import ERROR, WARNING, Finding, Report
 
@@ -34,7 +34,7 @@ DIRECTION = "an output"
 FLASH = "a flash or console pin"
 STRAPPING = "a strapping pin"
 ADC = "an analog input"
-INTERRUPT = "an interrupt"
+POLLED = "an input with no interrupt"
 IDLE = "a pin that can light the panel"
 RULES = {
     EXISTS: "every GPIO exists and is free",
@@ -116,10 +116,9 @@ def _problems(board: Board, use: _Use, others: list[_Use]) -> Iterator[_Problem]
         yield _Problem(EXISTS, f"is taken on many {mcu.title} boards", WARNING, True)
     if use.name in ADC_INPUTS and gpio not in mcu.adc:
         yield _Problem(ADC, "must be on a pin with an ADC that can be used")
-    if use.key in board.watched_gpios() and mcu.interrupts_late(gpio):
-        version = ".".join(map(str, mcus.ALL_INTERRUPTS_FROM))
-        limit = f"on this pin corrupts memory before MicroPython {version}"
-        yield _Problem(INTERRUPT, limit, WARNING, True)
+    if use.key in board.watched_gpios() and mcu.polls(gpio):
+        limit = "is polled, which misses short pulses: a passing fault, or a dimmer wheel's"
+        yield _Problem(POLLED, limit, WARNING, True)
     if use.lights and use.invert:
         limit = "is high while the MCU resets, unless the inverter's input is pulled up"
         yield _Problem(IDLE, limit, WARNING, True)

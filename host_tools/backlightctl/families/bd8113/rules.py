@@ -1,23 +1,25 @@
 """BD8113. "Procedure n" is step n of its Procedure for external components selection."""
 
+import math
 from typing import Any, ClassVar
 
 from backlight.chips.bd8113 import BD8113 as Chip  # noqa: N811
 
 from ...datasheet import converter, keys
-from ...datasheet.converter import (
-    PHASE_LEAD,
-    RIPPLE,
-    Converter,
-    current_limit_rules,
-    heat_rules,
-    spread_rule,
-    supply_rules,
-    sync_rules,
-)
+from ...datasheet.converter import Converter
 from ...datasheet.design import Rule, derived
 from ...datasheet.keys import Key
 from ...datasheet.report import WARNING
+from ...datasheet.shared_rules import (
+    PHASE_LEAD,
+    RIPPLE,
+    current_limit_rule,
+    heat_rules,
+    setting,
+    spread_rules,
+    supply_rules,
+    sync_rule,
+)
 from ...units import AMP, HERTZ, OHM, SECOND, VOLT, WATT
 from . import pins
 
@@ -35,6 +37,8 @@ class Bd8113(Converter):
         **keys.LOOP,
         **keys.GATE,
         **keys.ANALOG,
+        **keys.BOOTSTRAP,
+        "power.ss_diode": Key(keys.SWITCH),
         "power.c_in_esr": Key(OHM, zero=True),
     }
     PINOUT = pins.PINOUT
@@ -44,6 +48,7 @@ class Bd8113(Converter):
     DEFAULTS: ClassVar[dict[str, Any]] = Converter.DEFAULTS | {
         "theta_ja": 1 / 8.8e-3,
         "fosc_tolerance": 0.05,
+        "inductor_tolerance": 30,  # Procedure 2
     }
     SECTIONS: ClassVar[dict[str, str]] = {
         "strings": "Constant-current LED drivers",
@@ -51,6 +56,7 @@ class Bd8113(Converter):
         "vdac": "Output current setting",
         "analog_scale": "Output current setting",
         "pulse": "Electrical characteristics, PWM minimum pulse width",
+        "start": "Short Circuit Protection",
         "pins": "Pin function table",
         "oscillator": OSCILLATOR,
         "output": "Procedure 1",
@@ -60,36 +66,44 @@ class Bd8113(Converter):
         "heat": "Power Dissipation Calculation",
     }
     TO_MEASURE: ClassVar[dict[str, str]] = {"phase margin and unity gain": "Procedure 7"}
-    COIL_TOLERANCE = 0.3
     RULES = (
         *supply_rules(5, 30, OPERATING),
         *heat_rules(-40, 105, RATINGS),
-        Rule("oscillator frequency", "fosc", *Chip.OSCILLATOR_HZ, OPERATING, "r_rt"),
+        setting("oscillator frequency", "fosc", *Chip.OSCILLATOR_HZ, OPERATING, "r_rt"),
         Rule("RT resistor", "r_rt", 47e3, 523e3, OSCILLATOR),
-        *sync_rules(OPERATING),
+        sync_rule(OPERATING),
         Rule("PWM frequency", "frequency", *Chip.pwm_window, "Electrical characteristics"),
-        Rule("LED current", "i_led", None, 0.15, RATINGS, "r_iset"),
+        setting("LED current", "i_led", None, 0.15, RATINGS, "r_iset"),
         Rule("dissipation", "power", None, 1.1, RATINGS, "r_iset"),
         Rule("highest OVP trip point", "ovp_trip_max", None, RATING_V, RATINGS, "r_ovp_top"),
         Rule("output voltage", "vout_max", None, 30.6, SERIES, "series", strict=True),
         # The note prints 3.7 V for 4.5 V less 1.0 V; these are the limits of those two.
-        spread_rule(4.2 - 1.1, SERIES),
-        *current_limit_rules("Procedure 2"),
+        *spread_rules(4.2 - 1.1, SERIES),
+        current_limit_rule("Procedure 2"),
         Rule("VREG capacitor", "c_vreg", 2.2e-6, 2.2e-6, "5V voltage reference", severity=WARNING),
         Rule("coil", "inductor", 10e-6, 47e-6, "Procedure 1", severity=WARNING),
         Rule("current slope", "slope", 0.05, 0.3, "Procedure 3", "inductor", WARNING, True),
         RIPPLE,
         Rule("input capacitor", "c_in", 10e-6, None, "Procedure 6", severity=WARNING),
         Rule("input capacitor's ESR", "c_in_esr", None, 0.1, "Procedure 6", severity=WARNING),
+        Rule("BOOT capacitor", "c_boot", 0.1e-6, 0.1e-6, "parts list", severity=WARNING),
         PHASE_LEAD,
         Rule(
-            "OVP pin at the highest output",
-            "ovp_pin_max",
-            1.2,
-            1.5,
-            "Procedure 8",
-            "r_ovp_top",
+            "right-half-plane zero",
+            "f_rhp",
+            "bandwidth",
+            None,
+            "Procedure 7",
+            "inductor",
             WARNING,
+            why="a tenth of the switching frequency, or the loop can be unstable",
+        ),
+        *(
+            Rule(*limits, "Procedure 8", "r_ovp_top", WARNING, toleranced=False)
+            for limits in (
+                ("OVP pin at the lowest output", "ovp_pin_min", 1.2, None),
+                ("OVP pin at the highest output", "ovp_pin_max", None, 1.5),
+            )
         ),
         Rule(
             "OVP pin against short detection",
@@ -100,7 +114,26 @@ class Bd8113(Converter):
             "r_ovp_top",
             strict=True,
         ),
-        Rule("soft-start capacitor", "c_ss", *Chip.SOFT_START_F, "Procedure 9"),
+        Rule("least soft-start capacitor", "c_ss", Chip.SOFT_START_F[0], None, "Procedure 9"),
+        Rule(
+            "soft-start capacitor",
+            "c_ss",
+            None,
+            Chip.SOFT_START_F[1],
+            "Procedure 9",
+            when=lambda design: not design.given("ss_diode"),
+            why="unless a diode stops its reverse current and the file says ss_diode = true",
+        ),
+        Rule(
+            "soft start",
+            "soft_start",
+            None,
+            "latch_delay_least",
+            "Short Circuit Protection",
+            "c_ss",
+            WARNING,
+            why="or a slow start can be taken for a short",
+        ),
     )
 
     @derived("LED current per string", AMP, "Output current setting")
@@ -111,9 +144,15 @@ class Bd8113(Converter):
 
     sync_high = derived("highest SYNC", HERTZ, OPERATING)(converter.sync_high)
 
+    @derived("right-half-plane zero", HERTZ, "Procedure 7")
+    def f_rhp(self) -> Any:
+        """A buck-boost's R (1 - D)^2 / (2 pi L D). The note's own formula leaves the duty out."""
+        vin = self.vin_min
+        return vin**2 / (vin + self.vout_max) / (2 * math.pi * self.i_out * self.inductor)
+
     @derived()
-    def sync_safe_high(self) -> Any:
-        return self.sync_high
+    def bandwidth(self) -> Any:
+        return self.f_switch / 10
 
     ovp_trip = derived("OVP trip point", VOLT, "Over-voltage protection circuit")(
         converter.ovp_trip
@@ -144,6 +183,10 @@ class Bd8113(Converter):
     @derived("SCP, short and PWM-low latch delay", SECOND, "LED Short Detection")
     def latch_delay(self) -> Any:
         return Chip.LATCH_COUNT / self.fosc
+
+    @derived()
+    def latch_delay_least(self) -> Any:
+        return 0.070 * 300e3 / Chip.oscillator_hz(self.r_rt)  # at least 70 ms at 300 kHz
 
     @derived()
     def power_quiescent(self) -> Any:

@@ -6,21 +6,21 @@ from backlight.chips.bd81a import Bd81a as Chip
 from backlight.tables import look_up
 
 from ...datasheet import converter, keys
-from ...datasheet.converter import (
-    PHASE_LEAD,
-    RIPPLE,
-    Converter,
-    boosting,
-    current_limit_rules,
-    heat_rules,
-    spread_rule,
-    supply_rules,
-    sync_rules,
-)
+from ...datasheet.converter import Converter, boosting
 from ...datasheet.design import Rule, derived
 from ...datasheet.keys import Key
 from ...datasheet.pinout import Pinout
 from ...datasheet.report import ERROR, WARNING
+from ...datasheet.shared_rules import (
+    PHASE_LEAD,
+    RIPPLE,
+    current_limit_rule,
+    heat_rules,
+    setting,
+    spread_rules,
+    supply_rules,
+    sync_rule,
+)
 from ...units import AMP, FARAD, HENRY, HERTZ, PERCENT, SECOND, VOLT, WATT
 from . import pins
 
@@ -28,6 +28,23 @@ OPERATING = "Recommended Operating Conditions"
 CONSTANTS = "Operating Conditions (External Constant Range)"
 RATINGS = "Absolute Maximum Ratings"
 PROTECTION = "Protection Feature"
+OFF_TIME_S = 130e-9  # these sheets name a maximum duty but give no figure, so this is the BD82A26's
+
+
+def _pre_boost_rule(most_v: float, section: str) -> Rule:
+    """A boost passes its supply to VOUT, and the chip takes that for a charged output."""
+    return Rule(
+        "OVP pin before a start",
+        "ovp_pin_idle",
+        None,
+        most_v,
+        section,
+        "r_ovp_top",
+        WARNING,
+        when=boosting,
+        why="or there is no pre-boost and a dim start is slow",
+        remedies=({"topology": "buck-boost"},),
+    )
 
 
 class Bd81a(Converter):
@@ -37,8 +54,8 @@ class Bd81a(Converter):
         **keys.LOOP,
         **keys.GATE,
         **keys.LED_CAPACITOR,
+        **keys.BOOTSTRAP,
         "power.i_discharge": Key(AMP, device=True),
-        "power.c_boot": Key(FARAD),
     }
     RATING_V = 40
     LED_PIN_V = (0.9, 1.1)
@@ -47,6 +64,7 @@ class Bd81a(Converter):
         "short_detection": "Protection Feature (7)",
         "sync": OPERATING,
         "pulse": "Electrical Characteristics, PWM Minimum Pulse Width",
+        "start": "Confirmation of Start-up Time",
         "overdriven": RATINGS,
         "pins": "Pin Description",
         "oscillator": "Buck-Boost DC/DC Converter (3)",
@@ -61,14 +79,14 @@ class Bd81a(Converter):
     RULES: ClassVar[tuple[Rule, ...]] = (
         *supply_rules(4.5, 35, OPERATING),
         *heat_rules(-40, 125, OPERATING),
-        Rule("oscillator frequency", "fosc", *Chip.OSCILLATOR_HZ, OPERATING, "r_rt"),
-        *sync_rules(OPERATING),
+        setting("oscillator frequency", "fosc", *Chip.OSCILLATOR_HZ, OPERATING, "r_rt"),
+        sync_rule(OPERATING),
         Rule("PWM frequency", "frequency", *Chip.pwm_window, "Electrical Characteristics"),
         Rule("RT resistor", "r_rt", 3.6e3, 41e3, CONSTANTS),
         Rule("ISET resistor", "r_iset", 41e3, 250e3, CONSTANTS),
         Rule("soft-start capacitor", "c_ss", *Chip.SOFT_START_F, CONSTANTS),
         Rule("VREG capacitor", "c_vreg", 1e-6, 4.7e-6, CONSTANTS),
-        Rule("LED current", "i_led", None, 0.12, RATINGS, "r_iset"),
+        setting("LED current", "i_led", None, 0.12, RATINGS, "r_iset"),
         Rule(
             "LED current for a 1 us pulse",
             "i_led",
@@ -77,9 +95,10 @@ class Bd81a(Converter):
             "Electrical Characteristics, PWM Minimum Pulse Width",
             "r_iset",
             WARNING,
+            toleranced=False,
         ),
         Rule("highest OVP trip point", "ovp_trip_max", None, RATING_V, RATINGS, "r_ovp_top"),
-        spread_rule(4.2 - 1.1, "Number of LED in Series Connection"),
+        *spread_rules(4.2 - 1.1, "Number of LED in Series Connection"),
         Rule("boost input", "vin_max", None, "vout_min", "Selection 1", strict=True, when=boosting),
         Rule(
             "buck input",
@@ -90,7 +109,17 @@ class Bd81a(Converter):
             strict=True,
             when=lambda d: d.topology == "buck",
         ),
-        *current_limit_rules("Selection 2"),
+        Rule(
+            "switching duty",
+            "switch_duty_needed",
+            None,
+            "switch_duty_max",
+            "Maximum Duty",
+            "vin_min",
+            WARNING,
+            why="which leaves the switch 130 ns off; the datasheet gives no figure",
+        ),
+        current_limit_rule("Selection 2"),
         Rule("current slope", "slope", 0.05, "slope_max", "Selection 3", "inductor", WARNING, True),
         Rule(
             "coil for a supply of 5 V or less",
@@ -150,6 +179,7 @@ class Bd81a(Converter):
             f"{PROTECTION} (8)",
             "frequency",
             WARNING,
+            toleranced=False,  # the least delay has them in it
         ),
         Rule(
             "LED pin capacitor with short pulses",
@@ -158,6 +188,7 @@ class Bd81a(Converter):
             0,
             "PCB Application Circuit Diagram",
             severity=WARNING,
+            why="as one can make the chip see a short",
         ),
     )
 
@@ -203,16 +234,25 @@ class Bd81a(Converter):
 
     @derived()
     def slope_max(self) -> Any:
-        return 0.63 * self.f_switch / 1e6
+        return 0.63 * self.f_lowest / 1e6
+
+    @derived(unit=PERCENT)
+    def switch_duty_max(self) -> Any:
+        return 100 * (1 - OFF_TIME_S * self.f_switch)
+
+    @derived(unit=VOLT)
+    def ovp_pin_idle(self) -> Any:
+        """With no load, the diode drops next to nothing."""
+        return self.vin_max / self.ovp_ratio
 
     @derived(unit=HENRY)
     def inductor_max(self) -> Any:
         load = self.vout_max * self.i_led * self.strings * self.f_switch
         return 12 * self.vin_min**2 * self.efficiency / 100 / load
 
-    @derived("output ripple", VOLT, "Selection 5")
-    def ripple(self) -> Any:
-        stored = self.f_switch * self.c_out * self.efficiency / 100
+    @derived()
+    def ripple_at_vin(self) -> Any:
+        stored = self.f_lowest * self.c_out * self.efficiency / 100
         return 20 * self.i_led * self.strings / stored + self.coil_swing * self.c_out_esr
 
     @derived("soft start", SECOND, "Selection 10")
@@ -224,7 +264,7 @@ class Bd81a(Converter):
         if boosting(self):
             return None
         return Chip.discharge_s(
-            self.vout_max, self.c_out, self.values.get("i_discharge", Chip.DISCHARGE_A)
+            self.vout_max, self.c_out, self.given("i_discharge", Chip.DISCHARGE_A)
         )
 
     @derived("SCP, short and PWM-low latch delay", SECOND, PROTECTION)
@@ -269,6 +309,7 @@ class Bd81a76(Bd81a):
     DEFAULTS: ClassVar[dict[str, Any]] = Converter.DEFAULTS | {"theta_ja": 24.45}
     RULES = (
         *Bd81a.RULES,
+        _pre_boost_rule(1.0, "Timing Chart (Start-up and Protection)"),
         Rule("spread-spectrum capacitor", "c_sscg", 4.7e-9, 47e-9, CONSTANTS, when=_spreading),
         Rule("spread rate", "spread_rate", 400, 30e3, "Spread Spectrum", "c_sscg", when=_spreading),
     )
@@ -277,11 +318,17 @@ class Bd81a76(Bd81a):
     def spread_rate(self) -> Any:
         return 3 / (4 * self.c_sscg * self.r_rt)
 
+    @derived()
+    def spread_depth(self) -> float:
+        """The sheet does not say that a SYNC clock turns the spreading off."""
+        return 0.2 if _spreading(self) else 0
+
 
 class Bd81a44(Bd81a):
     CHIP = "BD81A44"
     KEYS = Bd81a.KEYS | {"leds.short_detection": Key(keys.SWITCH, device=True)}
     PINOUT = pins.BD81A44
+    RULES = (*Bd81a.RULES, _pre_boost_rule(0.57, "Attention at the OVP Voltage Setting"))
 
     def pinout(self) -> Pinout:
         return pins.bd81a44(self.package)

@@ -1,29 +1,36 @@
 """BD82A26. Bare numbers are sections of its Functional Descriptions."""
 
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from backlight.chips.bd82a26 import BD82A26 as Chip  # noqa: N811
 from backlight.tables import look_up
 
 from ...datasheet import converter, keys
-from ...datasheet.converter import (
-    RIPPLE,
-    Converter,
-    current_limit_rules,
-    heat_rules,
-    spread_rule,
-    supply_rules,
-    sync_rules,
-)
+from ...datasheet.converter import Converter
 from ...datasheet.design import Design, Rule, derived
 from ...datasheet.keys import Key
 from ...datasheet.report import WARNING
+from ...datasheet.shared_rules import (
+    RIPPLE,
+    current_limit_rule,
+    heat_rules,
+    junction_rules,
+    passing,
+    setting,
+    spread_rule,
+    supply_rules,
+    sync_rule,
+)
 from ...units import AMP, FARAD, HERTZ, OHM, PERCENT, PLAIN, SECOND, VOLT, WATT
 from . import pins
 
 OPERATING = "Recommended Operating Conditions"
 CONSTANTS = "Operating Conditions (External Constant Range)"
 _LED_PIN_V = ((18e3, 0.83), (20.8e3, 0.72), (25e3, 0.6), (31.2e3, 0.5))  # 2.1
+SHORT_PULSE_S = 20e-6  # Description of Blocks 18.8
+NIGHT_DUTY = 5  # percent, which is level 27: a short should show at the night ceiling of 30
+_DUTY = Rule("switching duty", "switch_duty_needed", None, "switch_duty_max", "2.13", "vin_min")
 
 
 def _has_unused(design: Design) -> bool:
@@ -35,25 +42,31 @@ class Bd82a26(Converter):
     KEYS: ClassVar[dict[str, Key]] = {
         **keys.OSCILLATOR,
         **keys.OVP_DIVIDER,
+        **keys.COMPENSATION,
         **keys.GATE,
+        **keys.BUNDLES,
         **keys.LED_CAPACITOR,
         "power.r_cs_high": Key(OHM),
         "power.c_reg25": Key(FARAD),
         "power.c_vcc": Key(FARAD),
         "power.c_cp1": Key(FARAD),
         "power.c_cp2": Key(FARAD),
-        "leds.bundled": Key(keys.SWITCH, device=True),
         "leds.v_sht": Key(VOLT, zero=True),
         "leds.r_unused_top": Key(OHM),
         "leds.r_unused_bottom": Key(OHM),
         "dimming.phase_delay": Key(keys.SWITCH, device=True),
+        "dimming.plset": Key(keys.WHOLE, zero=True, choices=(0, 2, 4, 8, 12)),
         "dimming.dimsel": Key(keys.WORD, device=True),
     }
     PINOUT = pins.PINOUT
     CHOICES: ClassVar[dict[str, tuple[Any, ...]]] = {"dimsel": ("pwm",)}
     RATING_V = 50
     LED_PIN_V = (0.4, 0.98)  # over the whole range of RISET
-    DEFAULTS: ClassVar[dict[str, Any]] = Converter.DEFAULTS | {"theta_ja": 30.7, "v_sht": 0}
+    DEFAULTS: ClassVar[dict[str, Any]] = Converter.DEFAULTS | {
+        "theta_ja": 30.7,
+        "v_sht": 0,
+        "fosc_tolerance": 0.1,
+    }
     SECTIONS: ClassVar[dict[str, str]] = {
         "phase_delay": "1.3 and 1.6",
         "sync": "2.10",
@@ -73,8 +86,12 @@ class Bd82a26(Converter):
         *supply_rules(3, 48, OPERATING),
         Rule("supply for a start", "vin_min", 5, None, f"{OPERATING}, note 1", severity=WARNING),
         *heat_rules(-40, 125, OPERATING),
-        Rule("oscillator frequency", "fosc", *Chip.OSCILLATOR_HZ, OPERATING, "r_rt"),
-        *sync_rules(OPERATING),
+        *(
+            replace(rule, severity=WARNING, why="or its thermal warning dims the panel")
+            for rule in junction_rules("chip temperature", 140, "Description of Blocks 18.4")
+        ),
+        setting("oscillator frequency", "fosc", *Chip.OSCILLATOR_HZ, OPERATING, "r_rt"),
+        sync_rule(OPERATING),
         Rule(
             "PWM frequency",
             "frequency",
@@ -82,14 +99,35 @@ class Bd82a26(Converter):
             "frequency_max",
             f"{OPERATING} and 1.3",
         ),
-        Rule("LED current", "i_led", 0.05, 0.15, OPERATING, "r_iset"),
+        Rule(
+            "least duty at which a short is seen",
+            "short_duty",
+            None,
+            NIGHT_DUTY,
+            "Description of Blocks 18.8",
+            "frequency",
+            WARNING,
+            why="as the chip needs pulses of 20 us for that",
+        ),
+        Rule(
+            "number of additional pulses",
+            "plset",
+            2,
+            None,
+            "2.9",
+            severity=WARNING,
+            why="or the output sags at low levels",
+        ),
+        setting("LED current", "i_led", 0.05, 0.15, OPERATING, "r_iset"),
         Rule("ISET resistor", "r_iset", 18e3, 50e3, CONSTANTS),
         Rule("RT resistor", "r_rt", 4e3, 45e3, CONSTANTS),
         Rule("REG25 capacitor", "c_reg25", 0.1e-6, 0.47e-6, CONSTANTS),
         Rule("REG50 capacitor", "c_vreg", 1e-6, 4.7e-6, CONSTANTS),
-        Rule("VCC capacitor", "c_vcc", 1e-6, None, CONSTANTS),
+        # Note 6: these three may not fall below their least values in use.
+        Rule("VCC capacitor", "c_vcc", 1e-6, None, CONSTANTS, toleranced=True),
         Rule("input capacitance with VCC's", "c_in_total", 10e-6, None, CONSTANTS, "c_in"),
-        Rule("output capacitor", "c_out", 20e-6, 100e-6, CONSTANTS),
+        Rule("output capacitor", "c_out", 20e-6, None, CONSTANTS, toleranced=True),
+        Rule("largest output capacitor", "c_out", None, 100e-6, CONSTANTS),
         Rule("charge pump capacitor", "c_cp1", 4.7e-6, 20e-6, CONSTANTS),
         Rule("flying capacitor", "c_cp2", 1e-6, 4.7e-6, CONSTANTS),
         Rule("OVP bottom resistor", "r_ovp_bottom", 10e3, 20e3, CONSTANTS),
@@ -101,7 +139,7 @@ class Bd82a26(Converter):
         ),
         Rule("LED pin capacitor", "c_led", None, 470e-12, "1.4", when=_has_unused),
         Rule("boost input", "vin_max", None, "vout_min", "2.2", strict=True),
-        spread_rule("spread_max", "2.3"),
+        spread_rule("spread_max", "2.3", "vf_spread_worst"),
         Rule(
             "OVP pin at the highest output",
             "ovp_pin_max",
@@ -111,7 +149,16 @@ class Bd82a26(Converter):
             "r_ovp_top",
             strict=True,
         ),
-        Rule("OVP pin in normal work", "ovp_pin", 0.6, 0.8, "2.4", "r_ovp_top", WARNING),
+        Rule(
+            "OVP pin in normal work",
+            "ovp_pin",
+            0.6,
+            0.8,
+            "2.4",
+            "r_ovp_top",
+            WARNING,
+            toleranced=False,
+        ),
         Rule(
             "OVP pin at the lowest output",
             "ovp_pin_min",
@@ -130,15 +177,24 @@ class Bd82a26(Converter):
             "r_ovp_top",
             WARNING,
             True,
+            why="or a start at the lowest supply latches an OVP pin fault",
         ),
         Rule("highest OVP trip point", "ovp_trip_max", None, 45, "2.4", "r_ovp_top", strict=True),
-        *current_limit_rules("2.6"),
+        current_limit_rule("2.6"),
         Rule("SHT pin", "v_sht", None, 7, "Absolute Maximum Ratings"),
         Rule("coil stability figure", "stability", None, 5.16e9, "2.7", "inductor", WARNING),
         Rule(
             "input current limit", "input_ocp_min", "ocp_max", None, "2.8", "r_cs_high", strict=True
         ),
-        Rule("switching duty", "switch_duty_needed", None, "switch_duty_max", "2.13", "vin_min"),
+        _DUTY,
+        replace(
+            _DUTY,
+            name="switching duty of the pre-boost",
+            of="pre_boost_duty",
+            section="2.13 and 3.1",
+            when=passing(_DUTY),
+            why="or a start may never reach the OVP trip point",
+        ),
         RIPPLE,
     )
 
@@ -154,7 +210,7 @@ class Bd82a26(Converter):
 
     @derived()
     def frequency_max(self) -> float:
-        return Chip.DELAYED_HZ if self.values.get("phase_delay") else Chip.pwm_window[1]
+        return Chip.DELAYED_HZ if self.given("phase_delay") else Chip.pwm_window[1]
 
     sync_low = derived("lowest SYNC", HERTZ, OPERATING)(converter.sync_low)
 
@@ -164,9 +220,22 @@ class Bd82a26(Converter):
     def spread_rate(self) -> Any:
         return self.fosc / 128 if self.sync == "spread" else None
 
-    @derived(unit="F")
+    @derived()
+    def spread_depth(self) -> float:
+        return 0.08 if self.sync == "spread" else 0
+
+    @derived("phase-lead frequency", HERTZ, "Description of Blocks 8")
+    def f_zero(self) -> Any:
+        return super().f_zero
+
+    @derived("least duty at which a short is seen", PERCENT, "Description of Blocks 18.8")
+    def short_duty(self) -> Any:
+        """DIMSEL lengthens the LEDs' pulses."""
+        return 100 * SHORT_PULSE_S * self.frequency * (Chip.DIMSEL.get(self.given("dimsel")) or 1)
+
+    @derived(unit=FARAD)
     def c_in_total(self) -> Any:
-        return self.c_in + self.values.get("c_vcc", 0)
+        return self.c_in + self.given("c_vcc", 0)
 
     @derived(unit=PLAIN)
     def unused_ratio(self) -> Any:
@@ -182,8 +251,8 @@ class Bd82a26(Converter):
 
     @derived(unit=VOLT)
     def ovp_pin_idle(self) -> Any:
-        """Before any boost, the output stands at the input."""
-        return self.vin_min / self.ovp_ratio
+        """Before any boost, the output stands one diode below the input."""
+        return max(0, self.vin_min - self.diode_vf) / self.ovp_ratio
 
     ovp_trip = derived("OVP trip point", VOLT, "2.4")(converter.ovp_trip)
 
@@ -210,13 +279,8 @@ class Bd82a26(Converter):
         return self.r_rt * self.r_cs * (self.vout_max - self.vin_min) / self.inductor
 
     @derived(unit=PERCENT)
-    def switch_duty_needed(self) -> Any:
-        top = self.vout_max + 0.7  # a usual diode, and below, a usual drop across FET and RCSL
-        return 100 * (top - self.vin_min) / (top - 0.3)
-
-    @derived()
-    def fosc_tolerance(self) -> float:
-        return 0.18 if self.sync == "spread" else 0.1  # spreading goes 8 % lower
+    def pre_boost_duty(self) -> Any:
+        return self.duty_for(self.ovp_trip)
 
     @derived(unit=PERCENT)
     def switch_duty_max(self) -> Any:

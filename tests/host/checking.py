@@ -1,0 +1,61 @@
+"""Board files for `check`, written out as a user would have them."""
+
+import json
+import tomllib
+
+import support
+from backlightctl import rules
+from backlightctl.board import keys
+
+
+def by_table(values):
+    """From bare keys, or keys such as "pins.en", to a file's tables."""
+    tables = {}
+    for key, value in values.items():
+        table, _, name = keys.path(key).rpartition(".")
+        (tables.setdefault(table, {}) if table else tables)[name] = value
+    return tables
+
+
+def check(name, **values):
+    """The report on a reference board with some keys changed."""
+    return rules.check(support.board(name, **by_table(values)))
+
+
+def broken(report):
+    return {finding.rule: finding for finding in report.findings}
+
+
+def advised(finding):
+    """A finding's advice as values for a file."""
+
+    def value(text):
+        try:
+            return tomllib.loads(f"x = {text}")["x"]
+        except tomllib.TOMLDecodeError:
+            return None if text == "left out" else text
+
+    return {path: value(text) for path, text in finding.changes.items()}
+
+
+def toml(tables):
+    def line(key, value):
+        if isinstance(value, dict):
+            return f"{key} = {{ {', '.join(line(*pair) for pair in value.items())} }}"
+        return f"{key} = {json.dumps(value)}"
+
+    return "\n".join(line(*pair) for pair in tables.items())
+
+
+def through_the_command(run, path, tables):
+    """(figures by name, errors, warnings), the last two as sets of rules."""
+    path.write_text(toml(tables), encoding="utf-8")
+    status, out, err = run("--json", "check", path)
+    report = json.loads(out)
+    assert "findings" in report, out + err
+    errors, warnings = (
+        {found["rule"] for found in report["findings"] if found["severity"] == severity}
+        for severity in ("error", "warning")
+    )
+    assert status == bool(errors)
+    return {figure["name"]: figure["value"] for figure in report["derived"]}, errors, warnings
