@@ -1,9 +1,9 @@
 """Stands in a firmware slot as the package `backlight`, and serves its modules from one file.
 
 Each look-up in littlefs takes a Pico milliseconds, and an import makes several. The file `pack`
-holds six digits for the length of its index, the index, and the modules end to end. The index has
-two words for each file: its path, then its offset and size in six digits each. A directory has the
-size 0.
+holds six digits for the length of its index, the index, and the modules end to end. Line n of the
+index lists the paths that are n characters long, each followed by its offset and size in six digits
+each. A directory has the size 0. Short lines are quicker to search than a dict is, and smaller.
 
 boot.py and main.py are compiled at every start, which is slow, so they only call `boot` and `main`.
 """
@@ -61,8 +61,7 @@ class Pack:
 
     def __init__(self, path: str) -> None:
         self._file = open(path, "rb")  # noqa: SIM115
-        words = self._file.read(int(self._file.read(6))).split()
-        self._index = {words[at]: words[at + 1] for at in range(0, len(words), 2)}
+        self._index = self._file.read(int(self._file.read(6))).split(b"\n")
 
     def mount(self, _readonly: bool, _mkfs: bool) -> None:
         pass
@@ -82,10 +81,12 @@ class Pack:
         return (0,) * 10
 
     def _find(self, path: str) -> "tuple[int, int]":
-        place = self._index.get(path.encode())
-        if not place:
+        length = len(path)
+        line = self._index[length] if length < len(self._index) else b""
+        at = line.find(path.encode()) + length
+        if at < length:
             raise OSError(2)
-        return int(place[:6]), int(place[6:])
+        return int(line[at : at + 6]), int(line[at + 6 : at + 12])
 
 
 built_in("io", "machine", "os")

@@ -70,12 +70,13 @@ def pack(files: dict[str, bytes]) -> bytes:
     """Files end to end behind an index, as firmware/loader.py reads them."""
     directories = dict.fromkeys(sorted(map(posixpath.dirname, files)), b"")
     entries = directories | files
-    index_bytes = sum(len(f"\n{path} 000000000000") for path in entries)
-    index, offset = f"{index_bytes:06}", 6 + index_bytes
+    lines = [""] * (max(map(len, entries)) + 1)
+    index_bytes = len(lines) - 1 + sum(len(path) + 12 for path in entries)
+    offset = 6 + index_bytes
     for path, data in entries.items():
-        index += f"\n{path} {offset:06}{len(data):06}"
+        lines[len(path)] += f"{path}{offset:06}{len(data):06}"
         offset += len(data)
-    return index.encode() + b"".join(entries.values())
+    return b"%06d%s%s" % (index_bytes, "\n".join(lines).encode(), b"".join(entries.values()))
 
 
 @functools.lru_cache(maxsize=256)
