@@ -105,7 +105,8 @@ class Controller:
         """Step up or down, and return what stood in the way, if anything."""
         from .brightness.steps import step
 
-        return step(self.arbiter, change, fade_ms, self.dimmer.level, self.fade_ms)
+        dimmer = self.dimmer
+        return step(self.arbiter, change, fade_ms, dimmer.start, dimmer.level, self.fade_ms)
 
     def set_auto(self, auto: bool) -> None:
         if auto:

@@ -6,7 +6,7 @@ from pytest import approx
 from backlightctl.sim.clock import S
 from backlightctl.sim.waves import Wave
 from driving import lamps, level_in, level_of, level_seen, power_cycle
-from support import ask, duties, status
+from support import ask, duties, largest_step, status
 
 
 def press(virtual, line, times=1, apart_ms=100):
@@ -146,6 +146,15 @@ def test_the_other_key_turns_back_from_where_the_light_is(start):
     ask(virtual, "set +80 800")
     virtual.run(200)
     assert ask(virtual, "set -5")["target"] == approx(25, abs=1)
+
+
+@pytest.mark.parametrize(("fade_ms", "level"), [(300, 30), (60_000, 0.01)])
+def test_a_brief_fade_from_off_counts_as_arrived(start, fade_ms, level):
+    virtual = start()
+    press(virtual, f"set 40 {fade_ms}")
+    history = duties(virtual)
+    press(virtual, "set -10", apart_ms=500)
+    assert (status(virtual, "level"), largest_step(history) < 1) == (level, True)
 
 
 def test_a_step_up_does_not_hurry_the_light_down_to_a_ceiling(dashboard):

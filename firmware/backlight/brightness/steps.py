@@ -7,10 +7,10 @@ if False:
     from .arbiter import Arbiter
 
 
-def step(arbiter: "Arbiter", change: int, fade_ms: int, seen: int, left_ms: int) -> str:
+def step(arbiter: "Arbiter", change: int, fade_ms: int, start: int, seen: int, left_ms: int) -> str:
     """Return what kept it from going all the way: "off", "night", "temperature" or nothing.
 
-    `seen` is the dimmer's level, and `left_ms` what remains of its fade.
+    The dimmer is at level `seen`, in a fade from `start` that has `left_ms` to go.
     """
     course, goal = arbiter.course, arbiter.goal
     if change > 0:
@@ -21,6 +21,9 @@ def step(arbiter: "Arbiter", change: int, fade_ms: int, seen: int, left_ms: int)
         return "off"
     if arbiter.on and not goal:  # put out for a silent host, who is now back
         seen = arbiter.target
+    elif not start and seen < goal and not course and left_ms <= BRIEF_MS:
+        # It is just coming on. A step from next to nothing would leave the dashboard dark.
+        seen, fade_ms = goal, max(fade_ms, left_ms)
     elif (goal - seen) * change > 0 and left_ms <= max(BRIEF_MS, fade_ms):
         seen, course = goal, None  # as good as there, so the steps of a held key add up
 

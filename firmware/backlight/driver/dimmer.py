@@ -16,7 +16,7 @@ class Dimmer:
 
     def __init__(self, port: "Port", plan: "Plan", pwm: "Output", analog: "Output | None") -> None:
         self.level = 0
-        self.goal = 0
+        self.start = self.goal = 0  # of the last move
         self.pulse = 0  # ticks, as on the pin
         self.lit = False
         self._port = port
@@ -43,7 +43,7 @@ class Dimmer:
         """Head for `goal` from where the light is."""
         if self._fader:
             self._fader.moving = False
-        self.goal = goal
+        self.start, self.goal = self.level, goal
         # Fading down from a level that nobody saw would be a flash.
         if fade_ms > 1 and (goal > self.level or (self.lit and goal < self.level)):
             self.fader().begin(self.level, goal, fade_ms)
