@@ -18,7 +18,9 @@ def findings(name, table, **changes):
 
 
 def advised(finding):
-    return dict(part.split(" = ") for part in finding.suggestion.split(", "))
+    """Its own table's part of the advice, which names any other key with its table."""
+    pairs = (part.split(" = ") for part in finding.suggestion.split(", "))
+    return {key: value for key, value in pairs if "." not in key}
 
 
 def shown(name, **changes):
@@ -34,7 +36,7 @@ def test_the_firmware_gets_its_thresholds_in_millivolts_of_vout():
         "lit_mv": 13_090,  # 0.85 of 5 x 2.9 V + 0.9 V
         "working_mv": [15_400, 18_600],  # 5 x 2.9 V + 0.9 V, and 5 x 3.5 V + 1.1 V
         "high_mv": 20_460,  # 1.1 of 5 x 3.5 V + 1.1 V
-        "most_mv": 43_890,  # 1.1 of 2.1 V x 380k / 20k
+        "most_mv": 42_504,  # 1.1 of 2.1 V x 368k / 20k
         "supply_mv": [9000, 16_000],
     }
 
@@ -76,9 +78,9 @@ def test_a_divider_that_cannot_be_used_is_refused(changes, told):
 @pytest.mark.parametrize(
     ("mcu", "r_top", "r_bottom", "severity", "rule"),
     [
-        ("rp2040", "110k", "10k", "error", "highest OVP"),  # 39.9 V / 12 = 3.3 V
+        ("rp2040", "107k", "10k", "error", "highest OVP"),  # 38.64 V / 11.7 = 3.3 V
         ("rp2040", "10k", "150k", "error", "highest OVP"),
-        ("esp32c3", "150k", "10k", "error", "highest OVP"),  # 2.49 V
+        ("esp32c3", "145k", "10k", "error", "highest OVP"),  # 2.49 V
         ("rp2040", "470k", "10k", "warning", "when barely lit"),  # 13.09 V / 48 = 0.27 V
         ("rp2040", "1.5M", "100k", "warning", "source resistance"),
         ("rp2040", "15k", "1k", "warning", "current"),
@@ -98,7 +100,8 @@ def test_the_divider_needs_an_adc_pin():
 
 def test_in_boost_a_supply_as_high_as_the_lit_threshold_hides_the_dark():
     def check(vin_max):
-        return rules.check(support.board("BD6581", vout=DIVIDER, power={"vin_max": vin_max}, **few))
+        power = {"vin_max": vin_max, "theta_ja": 40}  # cool enough for an open string
+        return rules.check(support.board("BD6581", vout=DIVIDER, power=power, **few))
 
     few = {"leds": {"series": 6}}  # 0.85 of 6 x 2.9 V + 0.4 V is 15.13 V
     [finding] = check("15.2V").findings
@@ -132,7 +135,7 @@ def test_an_open_ntc_lies_outside_what_a_c3_is_to_believe():
 @pytest.mark.parametrize(
     ("name", "ntc", "power", "told"),
     [
-        (C3, {"pin": 2}, {}, "-20"),
+        (C3, {"pin": 2}, {"ambient_min": None}, "-20"),
         ("esp32-bd81a76", {"pin": 34}, {"ambient_min": "-40C"}, "-40"),
         ("esp32-bd81a76", {"pin": 34, "r_series": "47k"}, {}, "90"),
     ],
