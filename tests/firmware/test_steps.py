@@ -151,8 +151,8 @@ def test_the_other_key_turns_back_from_where_the_light_is(start):
 @pytest.mark.parametrize(("fade_ms", "level"), [(300, 30), (60_000, 0.01)])
 def test_a_brief_fade_from_off_counts_as_arrived(start, fade_ms, level):
     virtual = start()
-    press(virtual, f"set 40 {fade_ms}")
     history = duties(virtual)
+    press(virtual, f"set 40 {fade_ms}")
     press(virtual, "set -10", apart_ms=500)
     assert (status(virtual, "level"), largest_step(history) < 1) == (level, True)
 

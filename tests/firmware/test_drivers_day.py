@@ -1,0 +1,135 @@
+"""Random days at the wheel, judged by the light on the pins alone."""
+
+import os
+import random
+from collections import Counter
+from itertools import pairwise
+
+import pytest
+
+from backlightctl.sim.clock import MS
+from driving import lamps, level_of, level_seen, shine
+from support import PORTS, ask, duties
+
+DAYS = int(os.environ.get("DRIVER_DAYS", 3))
+EVENTS = 150
+DARK_LUX = 10
+CYCLE_MS = 12  # until a new duty is on the pin
+ROUNDING = 0.05  # of a level, by the PWM counter
+# The longest that the light takes to follow each, by the manual.
+FOLLOWS_MS = {"lux": 9000, "lamps": 2000, "heat": 20_000, "auto": 1100}
+
+
+class Day:
+    def __init__(self, virtual, rng):
+        self.virtual, self.rng = virtual, rng
+        self.history = duties(virtual)
+        self.lux, self.lamps = 1000, False
+        self.rises_until = {}  # for each cause that may brighten the light, a time
+        self.stirs_until = 0  # when the light has followed all but the commands
+        self.waking_until = 0  # a brief fade from off counts as having arrived
+        self.judged = Counter()
+
+    @property
+    def now(self):
+        return self.virtual.clock.now / MS
+
+    def wait(self, wait_ms):
+        """The levels meanwhile. At night, they may rise only for a cause."""
+        since, first = len(self.history.changes) - 1, self.now
+        self.virtual.run(wait_ms)
+        changes = [(when, level_of(duty)) for when, duty in self.history.changes[since:]]
+        if self.lamps or self.lux <= DARK_LUX:
+            quiet_from = max([first, *self.rises_until.values()])
+            self.judged["night"] += quiet_from < self.now
+            for (_, before), (when, after) in pairwise(changes):
+                assert when <= quiet_from or after <= before + ROUNDING, "brighter, unasked"
+        return [level for _, level in changes]
+
+    def stir(self, cause, brightens):
+        self.stirs_until = max(self.stirs_until, self.now + FOLLOWS_MS[cause])
+        if brightens:
+            self.rises_until[cause] = self.now + FOLLOWS_MS[cause]
+
+    def command(self, line, brightens):
+        fade_ms = self.rng.choice([0, 0, 0, 300, 300, 3000, 20_000, 600_000])
+        was_lit = self.virtual.model.enabled
+        reply = ask(self.virtual, f"{line} {fade_ms}")
+        if brightens:
+            # A step that a ceiling stops leaves the fade before it running.
+            earlier = self.rises_until.get("asked", 0) if "warning" in reply else 0
+            self.rises_until["asked"] = max(earlier, self.now + fade_ms + 500)
+        elif self.now > self.waking_until:
+            self.rises_until["asked"] = self.now + CYCLE_MS
+        if not was_lit and fade_ms <= 1000:
+            self.waking_until = self.now + fade_ms + 100
+        return reply
+
+    def step(self):
+        change = self.rng.choice([-30, -10, -10, -1, -0.01, 0.01, 1, 10, 10, 30])
+        for _ in range(self.rng.choice([1, 1, 2, 6])):
+            before, settled = level_seen(self.virtual), self.now > self.stirs_until
+            waking = self.now <= self.waking_until
+            reply = self.command(f"set {change:+}", change > 0)
+            levels = self.wait(self.rng.choice([30, 100, 600]) if settled else 10)
+            wrong_way = before - min(levels) if change > 0 else max(levels) - before
+            if waking or (not reply["target"] and change > 0):  # a brief fade to off goes on
+                continue
+            # What is still following the light or the lamps moves up to 2 levels in 10 ms.
+            assert wrong_way <= (0.7 if settled else 3), f"a step of {change} from {before}"
+            self.judged["step"] += settled
+
+    def set(self):
+        self.command(f"set {self.rng.choice([0.5, 5, 20, 45, 70, 100])}", True)
+
+    def switch(self):
+        on = self.rng.random() < 0.7
+        self.command("on" if on else "off", on)
+
+    def auto(self):
+        on = self.rng.random() < 0.5
+        ask(self.virtual, "auto on" if on else "auto off")
+        self.stir("auto", on)
+
+    def light(self):
+        lux, self.lux = self.lux, self.rng.choice([0, 0, 2, 8, 100, 300, 3000, 50_000])
+        shine(self.virtual, self.lux)
+        self.stir("lux", self.lux > lux or self.now < self.stirs_until)
+
+    def switch_lamps(self):
+        self.lamps = not self.lamps
+        lamps(self.virtual, self.lamps, 0)
+        self.stir("lamps", not self.lamps)
+
+    def heat(self):
+        circuit = self.virtual.circuit
+        before, circuit.celsius = circuit.celsius, self.rng.choice([25, 25, 25, 80, 95])
+        self.stir("heat", circuit.celsius < before)
+
+    def cut_power(self):
+        self.wait(self.rng.choice([0, 10_100, 10_100]))
+        stood = self.now - self.history.changes[-1][0] >= 10_000 and self.now > self.stirs_until
+        before, since = level_seen(self.virtual), len(self.history.changes)
+        self.virtual.reset("power")
+        self.virtual.run(1500)
+        if stood and self.lux <= DARK_LUX:
+            start = level_of(max(self.history.values[since:], default=0))
+            assert start <= before + 10 + ROUNDING, f"a start at {start} after {before}"
+            self.judged["start"] += 1
+        self.rises_until.pop("asked", None)
+
+
+@pytest.mark.parametrize("mcu", PORTS)
+def test_the_light_does_what_the_driver_means(dashboard, mcu):
+    judged = Counter()
+    for number in range(DAYS):
+        rng = random.Random(f"{mcu} {number}")
+        with dashboard(mcu=mcu) as virtual:
+            day = Day(virtual, rng)
+            events = [day.step] * 3 + [day.set, day.light, day.cut_power] * 2
+            events += [day.switch, day.auto, day.switch_lamps, day.heat]
+            for _ in range(EVENTS):
+                rng.choice(events)()
+                day.wait(rng.choice([60, 60, 400, 1500, 6000]))
+            judged += day.judged
+    assert min(judged[kind] for kind in ("step", "night", "start")) >= 2 * DAYS, judged
