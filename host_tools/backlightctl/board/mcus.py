@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 from backlight.ports.timebase import Ledc, Slice
 
 OLDEST = (1, 26)  # MicroPython
-# Before that version, machine_pin.c of rp2 has room for 30 interrupts, and writes past it.
-FEW_INTERRUPTS, ALL_INTERRUPTS_FROM = range(30), (1, 29)
+_RP2_INTERRUPTS = range(30)  # up to MicroPython 1.28, machine_pin.c has room for no more
 
 
 @dataclass(frozen=True)
@@ -39,11 +38,7 @@ class Mcu:
 
     def polls(self, gpio: int) -> bool:
         """Whether the firmware reads this pin from time to time, for want of an interrupt."""
-        return self.platform == "rp2" and gpio not in FEW_INTERRUPTS
-
-    def interrupts_late(self, gpio: int) -> bool:
-        """Whether an interrupt on this pin needs `ALL_INTERRUPTS_FROM`."""
-        return self.platform == "rp2" and gpio not in FEW_INTERRUPTS
+        return self.platform == "rp2" and gpio not in _RP2_INTERRUPTS
 
 
 _RP2_GOOD = (2, 3, 6, 10, 11, 12, 13, 14, 8, 16, 18, 20)

@@ -1,0 +1,158 @@
+"""What `wiring` prints, refuses and draws."""
+
+import json
+import re
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import pytest
+
+from backlightctl import board, resources
+from backlightctl.board import lines
+from backlightctl.datasheet.parts import Kind
+from support import ROOT
+
+
+@pytest.fixture
+def edited(tmp_path):
+    """A reference board's file, with a pattern replaced."""
+
+    def write(chip, old="^$", new="", name="mine"):
+        text = (resources.BOARDS / f"pico-{chip}.toml").read_text()
+        assert re.search(old, text, re.M)
+        path = tmp_path / f"{name}.toml"
+        path.write_text(re.sub(old, new, text, count=1, flags=re.M))
+        return path
+
+    return write
+
+
+def said(run, name):
+    status, out, _ = run("wiring", name)
+    assert status == 0
+    return " ".join(out.split())
+
+
+def texts(path):
+    found = ElementTree.parse(path).iterfind(".//{*}text")
+    return ["".join(text.itertext()) for text in found]
+
+
+@pytest.mark.parametrize(
+    ("chip", "words"),
+    [
+        ("bd6581", "ISETH B4 24k to ground"),
+        ("bd6581", "ISETL C4 47k to ground"),
+        ("bd6581", "TEST B3 tie to ground - GND D2 tie to ground - GND D4 tie to ground"),
+        ("bd6581", "Fit a fuse"),
+        ("bd81a76", "SSCG 6 tie to ground"),
+        ("bd81a76", "VDISC 24 tie to VOUT"),
+        ("bd81a76", "VREG 28 2.2u to ground"),
+        ("bd81a76", "A FAIL pin may not be above VCC"),
+        ("bd81a44", "VDISC 12 (EFV 22) leave open"),
+        ("bd81a44", "Fit a fuse between VCC and the sense resistor"),
+        ("bd81a44", "Leave LED4 open"),
+        ("bd82a26", "VDISC 24 tie to VOUT"),
+        ("bd82a26", "EN must rise after VCC"),
+        ("bd8113", "EN must rise after VCC"),
+        ("bd8113", "each FAIL pin to about 0.1 mA"),
+        ("dashboard", "keeps within 0.15 to 3.05 V"),
+    ],
+)
+def test_it_gives_what_the_datasheet_asks_of_the_other_pins(run, chip, words):
+    assert words in said(run, f"pico-{chip}")
+
+
+@pytest.mark.parametrize(
+    ("chip", "old", "new", "words"),
+    [
+        ("bd6581", "^pwmpow = 4", 'pwmpow = "high"', "PWMPOW C2 220 ohms to 3.3 V"),
+        ("bd6581", "^rstb", "iseth = 6\nrstb", "24k in series, then 470k"),
+        ("bd8113", "^r_rt", "ss_diode = true\nr_rt", "from SS (anode) to VCC"),
+        ("bd81a76", "^r_rt", 'c_sscg = "10nF"\nr_rt', "SSCG 6 10n to ground"),
+        (
+            "bd81a76",
+            r"^\[power]",
+            'discharge = 16\n[power]\ndischarge_time = "9ms"',
+            "VDISC 24 tie",
+        ),
+        ("bd81a76", "^r_iset.*", 'r_iset = "30k"', "WARNING: `check` refuses power.r_iset"),
+    ],
+)
+def test_the_advice_follows_the_file(run, edited, chip, old, new, words):
+    assert words in said(run, edited(chip, old, new))
+
+
+def test_only_a_boost_needs_the_fuse(run):
+    assert "fuse" not in said(run, "pico-bd81a76")
+
+
+@pytest.mark.parametrize(
+    ("chip", "old", "new", "cause"),
+    [
+        ("bd6581", "^rstb", 'iseth = "low"\nrstb', "90 mA"),
+        ("bd6581", "^r_cs", 'r_signal = "20k"\nr_cs', "r_signal"),
+        ("bd6581", "^r_cs", "r_signal = 0\nr_cs", "r_signal"),
+        ("bd81a44", "^leden1.*", "leden1 = 12", "VREG"),
+        ("bd8113", "^fail1.*", 'fail1 = "high"', "shorts"),
+        ("bd8113", "^en.*", "en = 2", "pins."),
+    ],
+)
+def test_unsafe_wires_get_no_table_and_no_picture(run, edited, tmp_path, chip, old, new, cause):
+    status, out, err = run("wiring", edited(chip, old, new), "--svg", tmp_path / "a.svg")
+    assert (status != 0, out, cause in err) == (True, "", True)
+    assert not (tmp_path / "a.svg").exists()
+
+
+def test_an_inverted_discharge_switch_is_warned_of(run, edited):
+    switch = 'discharge = { gpio = 16, invert = true }\n[power]\ndischarge_time = "20ms"'
+    status, out, _ = run("check", edited("bd81a44", r"^\[power]", switch))
+    assert (status, "warning: pins.discharge" in out) == (0, True)
+
+
+def test_json_has_four_fields_for_a_connection(run):
+    data = json.loads(run("wiring", "pico-bd81a76", "--json")[1])
+    first = {"mcu_pin": "GP3", "chip_pin": "EN", "number": "29", "parts": "10k pull-down"}
+    assert (data["connections"][0], data.keys()) == (first, {"connections", "notes"})
+
+
+@pytest.mark.parametrize("name", resources.board_names())
+def test_the_picture_names_every_pin_and_part(run, tmp_path, name):
+    assert run("wiring", name, "--svg", tmp_path / "a.svg")[0] == 0
+    shown = texts(tmp_path / "a.svg")
+    for line in lines.of(board.load(name)):
+        valued = (Kind.SERIES, Kind.PULL, Kind.CAPACITOR, Kind.THERMISTOR)
+        wanted = [line.mcu_pin, line.number.strip("-"), line.name.strip("()")]
+        wanted += [part.label for part in line.parts if part.kind in valued]
+        wanted += ["N-FET" for part in line.parts if part.kind is Kind.FET]
+        for words in filter(None, wanted):
+            shown.remove(words)
+
+
+def test_the_manuals_picture_is_what_the_command_draws(run, tmp_path):
+    run("wiring", "pico-bd81a76", "--svg", tmp_path / "a.svg")
+    assert texts(tmp_path / "a.svg") == texts(ROOT / "docs/wiring.svg")
+
+
+@pytest.mark.parametrize("name", ["<b>&amp; $x^2$ &", "bell\a"])
+def test_a_boards_name_stays_text(run, edited, tmp_path, name):
+    assert run("wiring", edited("bd8113", name=name), "--svg", tmp_path / "a.svg")[0] == 0
+    assert name.replace("\a", "?") in texts(tmp_path / "a.svg")
+
+
+def test_the_picture_spares_a_board_file_and_names_a_bad_path(run, edited, tmp_path):
+    path = edited("bd8113")
+    before = path.read_text()
+    for target, cause in ((path, "board file"), (tmp_path / "no" / "a.svg", "cannot write")):
+        status, _, err = run("wiring", path, "--svg", target)
+        assert (status, cause in err) == (2, True)
+    assert path.read_text() == before
+
+
+def test_the_drawing_library_loads_only_to_draw():
+    script = (
+        "import sys, backlightctl.cli as c; c.main(['wiring', 'pico-car']); print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert ("backlightctl.board.lines" in loaded, "schemdraw" in loaded) == (True, False)
