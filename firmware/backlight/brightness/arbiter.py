@@ -41,7 +41,7 @@ class Arbiter:
         self._fade_ms = self._asked_ms = 0
         self._table: Sequence[Sequence[int]] = ()
         self._uncorrected = 0  # the automatic level; 0 while there is none
-        self._panel_ceiling = self._chip_ceiling = FULL
+        self.heat_ceiling = self._panel_ceiling = self._chip_ceiling = FULL
         self._derate_ms = self._silent_ms = 0
         self._silent = self._dusk = False
         self.use(config)
@@ -164,9 +164,6 @@ class Arbiter:
             return FULL
         return max(FLOOR, min(choice or FULL, self.night_level) * self.wheel // FULL)
 
-    def heat_ceiling(self) -> int:
-        return min(self._chip_ceiling, self._panel_ceiling)
-
     def take_move(self, seen: int, lit: bool) -> "tuple[int, int]":
         """The level that the dimmer is to head for from `seen`, and the ms to take."""
         if self._asked_ms > BRIEF_MS and (lit or self.goal > seen):
@@ -221,6 +218,7 @@ class Arbiter:
     def _update(self, fade_ms: int) -> None:
         """Follow a change of circumstances, without disturbing a fade that is still right."""
         before = self.goal
+        self.heat_ceiling = min(self._chip_ceiling, self._panel_ceiling)
         self._decide()
         if self.goal != before or self.course:
             self._fade_ms, self.moved = fade_ms, True
@@ -229,19 +227,18 @@ class Arbiter:
         """What a silent host and the ceilings make of a level."""
         if self._silent and self.on:
             level = min(level, self._timeout_level) if self.dark() else self._timeout_level
-        if self.night:
-            level = min(level, self.night_ceiling(self.night_choice))
-        return min(level, self._chip_ceiling, self._panel_ceiling)
+        return min(level, self.night_ceiling(self.night_choice), self.heat_ceiling)
 
     def _decide(self) -> None:
-        self.target = level = self.request if self.on else 0
+        self.target = self.goal = level = self.request if self.on else 0
+        self.limit = "auto" if self.auto and level and self._uncorrected else "request"
+        if not (self.night or self._silent or level > self.heat_ceiling):
+            return
+        night = self.night_ceiling(self.night_choice)
         self.goal = goal = self._bound(level)
         if self.night_choice:
-            self.target = min(level, self.night_ceiling(self.night_choice))
+            self.target = min(level, night)
         if self._silent and level and goal == self._timeout_level:
             self.limit = "host_timeout"
-        elif goal == level:
-            self.limit = "auto" if level and self.auto and self._uncorrected else "request"
-        else:
-            by_night = goal == self.night_ceiling(self.night_choice)
-            self.limit = "night" if by_night else "temperature"
+        elif goal != level:
+            self.limit = "night" if goal == night else "temperature"

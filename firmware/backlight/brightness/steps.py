@@ -27,7 +27,7 @@ def step(arbiter: "Arbiter", change: int, fade_ms: int, start: int, seen: int, l
     elif (goal - seen) * change > 0 and left_ms <= max(BRIEF_MS, fade_ms):
         seen, course = goal, None  # as good as there, so the steps of a held key add up
 
-    night, heat = arbiter.night_ceiling(0), arbiter.heat_ceiling()
+    night, heat = arbiter.night_ceiling(0), arbiter.heat_ceiling
     wanted = max(FLOOR, min(seen + change, FULL))
     level = min(wanted, night, heat)
     obstacle = "" if level == wanted else "night" if level == night else "temperature"

@@ -50,7 +50,8 @@ class ResetMemory:
             lux, level = -1, corrections.blind
             if corrections.points and not level:
                 lux, level = corrections.points[-1]
-            words[_CORRECTION] = (min(lux, _MOST_LUX) + 2) << _LEVEL_BITS | level
+            lux = lux if lux < _MOST_LUX else _MOST_LUX
+            words[_CORRECTION] = (lux + 2) << _LEVEL_BITS | level
         self._port.keep(words)
 
     def recall(self, state: "dict[str, Any]") -> "tuple[int, int] | None":

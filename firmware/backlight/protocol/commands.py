@@ -96,9 +96,8 @@ class Commands:
     def _target(self, asked: bool = True, obstacle: str = "") -> bytes:
         """If light was `asked` for and something else happens, the reply says what and why."""
         arbiter, recovery, end = self._arbiter, self._controller.recovery, b"}"
-        if recovery.locked_out or (
-            asked and (obstacle or recovery.mode or arbiter.goal != arbiter.target)
-        ):
+        unusual = obstacle or recovery.mode or arbiter.goal != arbiter.target
+        if unusual and (asked or recovery.locked_out):
             from .obstacles import explain
 
             end = explain(self._controller, obstacle) + end
