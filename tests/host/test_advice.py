@@ -85,6 +85,13 @@ def test_nothing_would_pass_while_a_value_is_missing_that_only_the_user_knows():
     ]
 
 
+def test_a_hopeless_file_ends_the_search_and_still_gets_its_findings():
+    changes = {"c_out_esr": "1M", "ripple_max": "1V", "inductor": "6.6uH", "frequency": "22kHz"}
+    errors = check("BD81A76", c_sscg="10nF", **changes).errors
+    assert {error.rule for error in errors} >= {"output ripple", "PWM frequency"}
+    assert all("Try: " in str(error) for error in errors)
+
+
 def test_a_frequency_that_the_firmware_refuses_is_never_advised():
     [error] = check("BD6581", frequency="11kHz").errors
     assert check("BD6581", **advised(error)).findings == check("BD6581").findings

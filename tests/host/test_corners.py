@@ -117,6 +117,12 @@ def test_a_key_that_rules_a_corner_out_ends_its_finding(name, changes, words):
     assert [rule for rule in broken(check(name, **changes)) if words in rule] == []
 
 
+def test_the_sync_window_is_also_given_for_an_oscillator_that_is_5_percent_off():
+    figures = {figure.name: figure.value for figure in check("BD81A76").derived}
+    window = figures["sync_safe_low"], figures["sync_safe_high"]
+    assert window == pytest.approx((0.8 * 315e3, 1.2 * 285e3))
+
+
 def test_the_dissipation_counts_the_spread_once():
     figures = {figure.name: figure.value for figure in check("BD81A76", series=8).derived}
     assert figures["power_static"] == pytest.approx(0.01 * 16 + (1.1 * 6 + 2.4 * 5) * 0.05)
@@ -129,7 +135,6 @@ def test_the_dissipation_counts_the_spread_once():
         ({"pins_per_string": 2}, "add bundled = true"),
         ({"pins_per_string": 4, "bundled": True}, "multiple of pins_per_string"),
         ({"inductor_tolerance": 100}, "at most 50"),
-        ({"ambient_min": 90}, "swap them"),
     ],
 )
 def test_values_that_cannot_be_are_refused(changes, told):

@@ -38,7 +38,15 @@ def test_families_that_share_a_key_mean_the_same_by_it():
 
 
 @pytest.mark.parametrize(
-    "name", ["report.Finding", "design.Rule", "converter.Converter", "bd81a.Bd81a44", "Bd6581"]
+    "name",
+    [
+        "report.Finding",
+        "design.Rule",
+        "converter.Converter",
+        "converter.heat_rules",
+        "bd81a.Bd81a44",
+        "Bd6581",
+    ],
 )
 def test_the_rules_package_offers_its_classes(name):
     module, _, member = f"backlightctl.rules.{name}".rpartition(".")

@@ -1,7 +1,6 @@
 """Reads a board file, and refuses what it cannot be sure of."""
 
 import json
-import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -109,9 +108,8 @@ def _check_values(flat: dict[str, Any], chip: str) -> None:
             settings.check(key, flat[key])
         except Refused as refused:
             raise BoardFileError(f"{keys.path(key)} = {_shown(flat[key])}: {refused}") from refused
-    for low, high in (("vin_min", "vin_max"), ("ambient_min", "ambient_max")):
-        if flat.get(low, -math.inf) > flat.get(high, math.inf):
-            raise BoardFileError(f"power.{low} is above power.{high}: swap them")
+    if flat.get("vin_min", 0) > flat.get("vin_max", 1e9):
+        raise BoardFileError("power.vin_min is above power.vin_max: swap them")
     if flat.get("vf_tolerance", 0) >= flat.get("vf", 1e9):
         raise BoardFileError("leds.vf_tolerance must be less than leds.vf: give it per LED")
     joined = flat.get("pins_per_string", 1)

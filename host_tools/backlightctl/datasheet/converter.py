@@ -1,6 +1,7 @@
 """The arithmetic that every chip's converter shares."""
 
 import math
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 from ..units import AMP, CELSIUS, HERTZ, PERCENT, VOLT, WATT
@@ -15,13 +16,14 @@ SWITCH_DROP_V = 0.3  # across a usual FET and its sense resistor
 class Converter(Design):
     """A subclass gives `i_led`, `fosc_tolerance` and the powers."""
 
+    COIL_TOLERANCE = 0.2  # a usual coil's, where the datasheet names none
     DEFAULTS: ClassVar[dict[str, Any]] = {
         "efficiency": 80,
         "c_out_esr": 0,
         "diode_vf": 0.7,
         "resistor_tolerance": 1,
         "capacitor_tolerance": 20,
-        "inductor_tolerance": 20,
+        "inductor_tolerance": 100 * COIL_TOLERANCE,
         "led_tolerance": 0.05,
         "ovp_tolerance": 0.05,
     }
@@ -65,6 +67,20 @@ class Converter(Design):
     @derived()
     def f_switch(self) -> Any:
         return self.sync if clocked(self) else self.fosc
+
+    @derived("lowest SYNC that suits every oscillator", HERTZ, "sync")
+    def sync_safe_low(self) -> Any:
+        return self._sync_limit(max, 0)
+
+    @derived("highest SYNC that suits every oscillator", HERTZ, "sync")
+    def sync_safe_high(self) -> Any:
+        return self._sync_limit(min, 1)
+
+    def _sync_limit(self, narrowest: Callable[..., float], end: int) -> float | None:
+        if not self.key("sync"):
+            return None
+        off = self.fosc * self.fosc_tolerance
+        return narrowest(self.chip.sync_limits(self.fosc + x)[end] for x in (-off, off))
 
     @derived()
     def spread_depth(self) -> float:

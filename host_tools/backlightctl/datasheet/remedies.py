@@ -76,7 +76,7 @@ def _candidates(design: "Design", name: str, key: keys.Key) -> Iterator[list[flo
         standard = standard_values(now)
         yield standard[:_DECADE]
         yield [now * 1e3, now / 1e3]  # a wrong prefix
-        yield standard[_DECADE:]
+        yield standard[_DECADE : 3 * _DECADE]
     if key.kind == units.OHM and now:  # E96, as a divider's window can lie between two of E24
         step = round(96 * math.log10(now))
         yield nearest(float(f"{10 ** (n / 96):.3g}") for n in range(step - 12, step + 13))

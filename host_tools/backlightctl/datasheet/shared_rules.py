@@ -58,8 +58,8 @@ def supply_rules(least_v: float, most_v: float, section: str) -> tuple[Rule, ...
     )
 
 
-def sync_rule(section: str) -> Rule:
-    return Rule("SYNC frequency", "sync", "sync_low", "sync_high", section, when=clocked)
+def sync_rules(section: str) -> tuple[Rule, ...]:
+    return (Rule("SYNC frequency", "sync", "sync_low", "sync_high", section, when=clocked),)
 
 
 def junction_rules(name: str, most_c: float, section: str = "heat") -> tuple[Rule, ...]:
@@ -81,8 +81,6 @@ def heat_rules(coldest_c: float, hottest_c: float, section: str) -> tuple[Rule, 
     )
 
 
-def current_limit_rule(section: str) -> Rule:
-    why = "the coil's peak at the worst supply and the lowest frequency"
-    return Rule(
-        "over-current limit", "ocp_min", "coil_peak", None, section, "r_cs", strict=True, why=why
-    )
+def current_limit_rules(section: str) -> tuple[Rule, ...]:
+    name, why = "over-current limit", "the coil's peak at the worst supply and the lowest frequency"
+    return (Rule(name, "ocp_min", "coil_peak", None, section, "r_cs", strict=True, why=why),)

@@ -3,16 +3,16 @@
 import sys
 
 from ..board import Board
-from ..datasheet import converter, design, report
+from ..datasheet import design, report
 from ..datasheet.design import Design
 from ..datasheet.report import Report
 from ..families import DESIGNS
-from . import advice, firmware, inputs, mcu, wiring
+from . import advice, converter, firmware, inputs, mcu, wiring
 
-__all__ = ["DESIGNS", "Design", "Report", "check"]
+__all__ = ["DESIGNS", "Design", "Report", "check", "converter"]
 
 # Programs may import these modules, and each family's class, from this package.
-for _module in (converter, design, report):
+for _module in (design, report):
     sys.modules[f"{__name__}.{_module.__name__.rpartition('.')[2]}"] = _module
 for _family in DESIGNS.values():
     sys.modules[f"{__name__}.{_family.__module__.split('.')[-2]}"] = sys.modules[_family.__module__]

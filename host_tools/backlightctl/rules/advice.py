@@ -16,7 +16,8 @@ from . import firmware
 Changes = dict[str, str]  # values as the user is told them, by "table.key"
 Known = set[tuple[str, str]]  # findings, by rule and key
 
-MOST_TRIALS = 300  # whole checks for one search, which keeps a hopeless file quick
+# What one search may cost, which keeps a hopeless file quick: whole checks, and findings mended.
+MOST_TRIALS, MOST_STEPS = 200, 16
 MOST_DETOURS = 2  # changes that bring a new finding, to be mended in its turn
 DETOURS_TRIED = 2  # at each step, of those that bring the fewest
 # What the user asks of the board. Any change of parts is advised before one of these.
@@ -54,7 +55,7 @@ class _Search:
     def __init__(self, board: Board, judge: Callable[[Board], list[Finding]]) -> None:
         self._board, self._judge = board, judge
         self._tried: dict[frozenset[tuple[str, str]], list[Finding] | None] = {}
-        self._trials = 0
+        self._trials = self._steps = 0
 
     def findings(self, changes: Changes) -> list[Finding] | None:
         """None where the file would not even be read."""
@@ -69,7 +70,7 @@ class _Search:
 
     def mend(self, start: Changes, bad: Callable[[Finding], bool]) -> Changes | None:
         """`start`, with what more it takes to leave no bad finding."""
-        self._trials = 0
+        self._trials = self._steps = 0
         changes = self._at_one_stroke(start, bad) or self._mend(start, bad, MOST_DETOURS)
         if changes is None:
             return None
@@ -109,12 +110,15 @@ class _Search:
         left = sorted(filter(bad, self.findings(start) or []), key=lambda f: f.severity)
         if not left:
             return start
+        self._steps += 1
+        if self._steps > MOST_STEPS:
+            return None
         others = _known(left) - {_name(left[0])}
         parts, needs = tee(_proposals(self._changed(start), left[0]))
         for proposals in (filter(_NEEDS.isdisjoint, parts), filterfalse(_NEEDS.isdisjoint, needs)):
             roundabout = []
             for change in proposals:
-                if self._trials > MOST_TRIALS:
+                if self._trials > MOST_TRIALS or self._steps > MOST_STEPS:
                     return None
                 changes = start | change
                 after = self.findings(changes)

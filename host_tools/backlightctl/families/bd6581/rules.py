@@ -10,7 +10,7 @@ from ...datasheet.converter import LED_CURRENT, OSCILLATOR, Converter
 from ...datasheet.design import Design, Rule, derived
 from ...datasheet.keys import Key
 from ...datasheet.report import WARNING
-from ...datasheet.shared_rules import RIPPLE, current_limit_rule, heat_rules, setting, spread_rules
+from ...datasheet.shared_rules import RIPPLE, current_limit_rules, heat_rules, setting, spread_rules
 from ...units import AMP, CELSIUS, FARAD, HERTZ, OHM, SECOND, VOLT, WATT
 from . import pins
 
@@ -100,7 +100,7 @@ class Bd6581(Converter):
         Rule("boost input", "vin_max", None, "vout_min", LIMIT, strict=True),
         *spread_rules(LED_PIN_OVP_V[0] - LED_PIN_V[1], ELECTRICAL),
         Rule("switching duty", "switch_duty_needed", None, 92.5, ELECTRICAL, "vin_min"),
-        current_limit_rule(LIMIT),
+        *current_limit_rules(LIMIT),
         Rule("input capacitor", "c_in", 10e-6, None, "Layout", severity=WARNING),
         Rule("VREG capacitor", "c_vreg", 1e-6, None, PARTS, severity=WARNING),
         Rule("least coil", "inductor", 3.3e-6, None, COIL, strict=True),

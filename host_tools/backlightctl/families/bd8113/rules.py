@@ -13,12 +13,12 @@ from ...datasheet.report import WARNING
 from ...datasheet.shared_rules import (
     PHASE_LEAD,
     RIPPLE,
-    current_limit_rule,
+    current_limit_rules,
     heat_rules,
     setting,
     spread_rules,
     supply_rules,
-    sync_rule,
+    sync_rules,
 )
 from ...units import AMP, HERTZ, OHM, SECOND, VOLT, WATT
 from . import pins
@@ -27,6 +27,10 @@ OPERATING = "Operating conditions"
 RATINGS = "Absolute maximum ratings"
 SERIES = "Number of LEDs in series connection"
 OSCILLATOR = "Oscillation frequency"
+
+
+def _advised_ovp(name: str, of: str, low: float | None, high: float | None) -> Rule:
+    return Rule(name, of, low, high, "Procedure 8", "r_ovp_top", WARNING, toleranced=False)
 
 
 class Bd8113(Converter):
@@ -45,10 +49,11 @@ class Bd8113(Converter):
     CHOICES: ClassVar[dict[str, tuple[Any, ...]]] = {"vdac": ("high",)}
     RATING_V = 36
     LED_PIN_V = (0.9, 1.0)  # Procedure 1 counts 1.0 V
+    COIL_TOLERANCE = 0.3  # Procedure 2
     DEFAULTS: ClassVar[dict[str, Any]] = Converter.DEFAULTS | {
         "theta_ja": 1 / 8.8e-3,
         "fosc_tolerance": 0.05,
-        "inductor_tolerance": 30,  # Procedure 2
+        "inductor_tolerance": 100 * COIL_TOLERANCE,
     }
     SECTIONS: ClassVar[dict[str, str]] = {
         "strings": "Constant-current LED drivers",
@@ -71,7 +76,7 @@ class Bd8113(Converter):
         *heat_rules(-40, 105, RATINGS),
         setting("oscillator frequency", "fosc", *Chip.OSCILLATOR_HZ, OPERATING, "r_rt"),
         Rule("RT resistor", "r_rt", 47e3, 523e3, OSCILLATOR),
-        sync_rule(OPERATING),
+        *sync_rules(OPERATING),
         Rule("PWM frequency", "frequency", *Chip.pwm_window, "Electrical characteristics"),
         setting("LED current", "i_led", None, 0.15, RATINGS, "r_iset"),
         Rule("dissipation", "power", None, 1.1, RATINGS, "r_iset"),
@@ -79,7 +84,7 @@ class Bd8113(Converter):
         Rule("output voltage", "vout_max", None, 30.6, SERIES, "series", strict=True),
         # The note prints 3.7 V for 4.5 V less 1.0 V; these are the limits of those two.
         *spread_rules(4.2 - 1.1, SERIES),
-        current_limit_rule("Procedure 2"),
+        *current_limit_rules("Procedure 2"),
         Rule("VREG capacitor", "c_vreg", 2.2e-6, 2.2e-6, "5V voltage reference", severity=WARNING),
         Rule("coil", "inductor", 10e-6, 47e-6, "Procedure 1", severity=WARNING),
         Rule("current slope", "slope", 0.05, 0.3, "Procedure 3", "inductor", WARNING, True),
@@ -98,13 +103,8 @@ class Bd8113(Converter):
             WARNING,
             why="a tenth of the switching frequency, or the loop can be unstable",
         ),
-        *(
-            Rule(*limits, "Procedure 8", "r_ovp_top", WARNING, toleranced=False)
-            for limits in (
-                ("OVP pin at the lowest output", "ovp_pin_min", 1.2, None),
-                ("OVP pin at the highest output", "ovp_pin_max", None, 1.5),
-            )
-        ),
+        _advised_ovp("OVP pin at the lowest output", "ovp_pin_min", 1.2, None),
+        _advised_ovp("OVP pin at the highest output", "ovp_pin_max", None, 1.5),
         Rule(
             "OVP pin against short detection",
             "ovp_pin_max",

@@ -1,4 +1,4 @@
-"""The BD81A: its pins and wiring in `pins`, its keys, figures and rules in `rules`."""
+"""The BD81A: its wiring in `pins`, its arithmetic in `figures`, its limits in `rules`."""
 
 from .rules import Bd81a, Bd81a44, Bd81a76
 

@@ -3,9 +3,8 @@
 from typing import Any, ClassVar
 
 from backlight.chips.bd81a import Bd81a as Chip
-from backlight.tables import look_up
 
-from ...datasheet import converter, keys
+from ...datasheet import keys
 from ...datasheet.converter import Converter, boosting
 from ...datasheet.design import Rule, derived
 from ...datasheet.keys import Key
@@ -14,21 +13,19 @@ from ...datasheet.report import ERROR, WARNING
 from ...datasheet.shared_rules import (
     PHASE_LEAD,
     RIPPLE,
-    current_limit_rule,
+    current_limit_rules,
     heat_rules,
     setting,
     spread_rules,
     supply_rules,
-    sync_rule,
+    sync_rules,
 )
-from ...units import AMP, FARAD, HENRY, HERTZ, PERCENT, SECOND, VOLT, WATT
+from ...units import AMP, FARAD, HERTZ
 from . import pins
+from .figures import OPERATING, PROTECTION, Figures
 
-OPERATING = "Recommended Operating Conditions"
 CONSTANTS = "Operating Conditions (External Constant Range)"
 RATINGS = "Absolute Maximum Ratings"
-PROTECTION = "Protection Feature"
-OFF_TIME_S = 130e-9  # these sheets name a maximum duty but give no figure, so this is the BD82A26's
 
 
 def _pre_boost_rule(most_v: float, section: str) -> Rule:
@@ -47,7 +44,7 @@ def _pre_boost_rule(most_v: float, section: str) -> Rule:
     )
 
 
-class Bd81a(Converter):
+class Bd81a(Figures):
     KEYS: ClassVar[dict[str, Key]] = {
         **keys.OSCILLATOR,
         **keys.OVP_DIVIDER,
@@ -80,7 +77,7 @@ class Bd81a(Converter):
         *supply_rules(4.5, 35, OPERATING),
         *heat_rules(-40, 125, OPERATING),
         setting("oscillator frequency", "fosc", *Chip.OSCILLATOR_HZ, OPERATING, "r_rt"),
-        sync_rule(OPERATING),
+        *sync_rules(OPERATING),
         Rule("PWM frequency", "frequency", *Chip.pwm_window, "Electrical Characteristics"),
         Rule("RT resistor", "r_rt", 3.6e3, 41e3, CONSTANTS),
         Rule("ISET resistor", "r_iset", 41e3, 250e3, CONSTANTS),
@@ -119,7 +116,7 @@ class Bd81a(Converter):
             WARNING,
             why="which leaves the switch 130 ns off; the datasheet gives no figure",
         ),
-        current_limit_rule("Selection 2"),
+        *current_limit_rules("Selection 2"),
         Rule("current slope", "slope", 0.05, "slope_max", "Selection 3", "inductor", WARNING, True),
         Rule(
             "coil for a supply of 5 V or less",
@@ -191,111 +188,6 @@ class Bd81a(Converter):
             why="as one can make the chip see a short",
         ),
     )
-
-    @derived("LED current per string", AMP, "Output Current Setting")
-    def i_led(self) -> Any:
-        return 5000 / self.r_iset
-
-    @derived()
-    def fosc_tolerance(self) -> Any:
-        return look_up(((300e3, 0.05), (2000e3, 0.1)), self.fosc, False)
-
-    sync_low = derived("lowest SYNC", HERTZ, OPERATING)(converter.sync_low)
-
-    sync_high = derived("highest SYNC", HERTZ, OPERATING)(converter.sync_high)
-
-    ovp_trip = derived("OVP trip point", VOLT, "Over Voltage Protection")(converter.ovp_trip)
-
-    @derived("output that the pre-boost reaches", VOLT, "Timing Chart")
-    def pre_boost(self) -> Any:
-        return 1.0 * self.ovp_ratio
-
-    ovp_trip_max = derived("least voltage rating of D2, M2 and COUT", VOLT, "Selection 4")(
-        converter.ovp_trip_max
-    )
-
-    @derived("least voltage rating of D1 and M1", VOLT, "Selection 4")
-    def input_rating(self) -> Any:
-        return None if boosting(self) else self.vin_max
-
-    @derived("least top resistor of the OVP divider", "Ω", "Selection 9")
-    def r_ovp_top_least(self) -> Any:
-        return self.r_ovp_bottom * (self.vout_max / Chip.OVP_PIN_V[0] - 1)
-
-    @derived("lowest over-current limit", AMP, "Selection 2")
-    def ocp_min(self) -> Any:
-        return 0.18 / self.r_cs
-
-    @derived("highest over-current limit, the diodes' and FETs' least rating", AMP, "Selection 4")
-    def ocp_max(self) -> Any:
-        return 0.22 / self.r_cs
-
-    r_cs_power = derived("least power rating of RCS", WATT, "Selection 4")(converter.r_cs_power)
-
-    @derived()
-    def slope_max(self) -> Any:
-        return 0.63 * self.f_lowest / 1e6
-
-    @derived(unit=PERCENT)
-    def switch_duty_max(self) -> Any:
-        return 100 * (1 - OFF_TIME_S * self.f_switch)
-
-    @derived(unit=VOLT)
-    def ovp_pin_idle(self) -> Any:
-        """With no load, the diode drops next to nothing."""
-        return self.vin_max / self.ovp_ratio
-
-    @derived(unit=HENRY)
-    def inductor_max(self) -> Any:
-        load = self.vout_max * self.i_led * self.strings * self.f_switch
-        return 12 * self.vin_min**2 * self.efficiency / 100 / load
-
-    @derived()
-    def ripple_at_vin(self) -> Any:
-        stored = self.f_lowest * self.c_out * self.efficiency / 100
-        return 20 * self.i_led * self.strings / stored + self.coil_swing * self.c_out_esr
-
-    @derived("soft start", SECOND, "Selection 10")
-    def soft_start(self) -> Any:
-        return Chip.soft_start_s(self.c_ss)
-
-    @derived("discharge from the working voltage", SECOND, f"{PROTECTION} (9)")
-    def discharge(self) -> Any:
-        if boosting(self):
-            return None
-        return Chip.discharge_s(
-            self.vout_max, self.c_out, self.given("i_discharge", Chip.DISCHARGE_A)
-        )
-
-    @derived("SCP, short and PWM-low latch delay", SECOND, PROTECTION)
-    def latch_delay(self) -> Any:
-        return Chip.LATCH_COUNT / self.fosc
-
-    @derived(unit=SECOND)
-    def period(self) -> Any:
-        return 1 / self.frequency
-
-    @derived()
-    def pwm_low_least(self) -> Any:
-        return self.latch_delay * 0.070 * 300e3 / Chip.LATCH_COUNT  # at least 70 ms at 300 kHz
-
-    @derived()
-    def restart_check(self) -> Any:
-        return Chip.restart_check_s(
-            self.series, self.vin_min, self.fosc, self.r_rt, self.c_pc, self.c_ss
-        )
-
-    @derived("least starting duty", PERCENT, "EN Restart Check (BD81A44)")
-    def start_duty(self) -> Any:
-        return self.restart_check[0] / self.restart_check[1] if boosting(self) else None
-
-    @derived()
-    def power_quiescent(self) -> Any:
-        return 0.01 * self.vin_max
-
-    @derived()
-    def power_gates(self) -> Any:
-        return (2 if self.topology == "buck-boost" else 1) * self.c_iss * 5 * 5 * self.f_switch
 
 
 def _spreading(design: Bd81a) -> bool:

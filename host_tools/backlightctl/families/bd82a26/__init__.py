@@ -1,4 +1,4 @@
-"""The BD82A26: its pins and wiring in `pins`, its keys, figures and rules in `rules`."""
+"""The BD82A26: its wiring in `pins`, its arithmetic in `figures`, its limits in `rules`."""
 
 from .rules import Bd82a26
 

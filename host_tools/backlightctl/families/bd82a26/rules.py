@@ -4,31 +4,28 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 from backlight.chips.bd82a26 import BD82A26 as Chip  # noqa: N811
-from backlight.tables import look_up
 
-from ...datasheet import converter, keys
+from ...datasheet import keys
 from ...datasheet.converter import Converter
-from ...datasheet.design import Design, Rule, derived
+from ...datasheet.design import Design, Rule
 from ...datasheet.keys import Key
 from ...datasheet.report import WARNING
 from ...datasheet.shared_rules import (
     RIPPLE,
-    current_limit_rule,
+    current_limit_rules,
     heat_rules,
     junction_rules,
     passing,
     setting,
     spread_rule,
     supply_rules,
-    sync_rule,
+    sync_rules,
 )
-from ...units import AMP, FARAD, HERTZ, OHM, PERCENT, PLAIN, SECOND, VOLT, WATT
+from ...units import FARAD, OHM, VOLT
 from . import pins
+from .figures import OPERATING, Figures
 
-OPERATING = "Recommended Operating Conditions"
 CONSTANTS = "Operating Conditions (External Constant Range)"
-_LED_PIN_V = ((18e3, 0.83), (20.8e3, 0.72), (25e3, 0.6), (31.2e3, 0.5))  # 2.1
-SHORT_PULSE_S = 20e-6  # Description of Blocks 18.8
 NIGHT_DUTY = 5  # percent, which is level 27: a short should show at the night ceiling of 30
 _DUTY = Rule("switching duty", "switch_duty_needed", None, "switch_duty_max", "2.13", "vin_min")
 
@@ -37,7 +34,7 @@ def _has_unused(design: Design) -> bool:
     return bool(design.strings < 6)
 
 
-class Bd82a26(Converter):
+class Bd82a26(Figures):
     CHIP = "BD82A26"
     KEYS: ClassVar[dict[str, Key]] = {
         **keys.OSCILLATOR,
@@ -91,7 +88,7 @@ class Bd82a26(Converter):
             for rule in junction_rules("chip temperature", 140, "Description of Blocks 18.4")
         ),
         setting("oscillator frequency", "fosc", *Chip.OSCILLATOR_HZ, OPERATING, "r_rt"),
-        sync_rule(OPERATING),
+        *sync_rules(OPERATING),
         Rule(
             "PWM frequency",
             "frequency",
@@ -180,7 +177,7 @@ class Bd82a26(Converter):
             why="or a start at the lowest supply latches an OVP pin fault",
         ),
         Rule("highest OVP trip point", "ovp_trip_max", None, 45, "2.4", "r_ovp_top", strict=True),
-        current_limit_rule("2.6"),
+        *current_limit_rules("2.6"),
         Rule("SHT pin", "v_sht", None, 7, "Absolute Maximum Ratings"),
         Rule("coil stability figure", "stability", None, 5.16e9, "2.7", "inductor", WARNING),
         Rule(
@@ -197,111 +194,3 @@ class Bd82a26(Converter):
         ),
         RIPPLE,
     )
-
-    @derived()
-    def led_pin_v(self) -> Any:
-        typical = look_up(_LED_PIN_V, self.r_iset, False)
-        margin = look_up(((0.5, 0.1), (0.83, 0.15)), typical, False)  # Electrical Characteristics
-        return typical - margin, typical + margin
-
-    @derived("LED current per string", AMP, "1.1")
-    def i_led(self) -> Any:
-        return 2500 / self.r_iset
-
-    @derived()
-    def frequency_max(self) -> float:
-        return Chip.DELAYED_HZ if self.given("phase_delay") else Chip.pwm_window[1]
-
-    sync_low = derived("lowest SYNC", HERTZ, OPERATING)(converter.sync_low)
-
-    sync_high = derived("highest SYNC", HERTZ, OPERATING)(converter.sync_high)
-
-    @derived("spread-spectrum rate", HERTZ, "2.10")
-    def spread_rate(self) -> Any:
-        return self.fosc / 128 if self.sync == "spread" else None
-
-    @derived()
-    def spread_depth(self) -> float:
-        return 0.08 if self.sync == "spread" else 0
-
-    @derived("phase-lead frequency", HERTZ, "Description of Blocks 8")
-    def f_zero(self) -> Any:
-        return super().f_zero
-
-    @derived("least duty at which a short is seen", PERCENT, "Description of Blocks 18.8")
-    def short_duty(self) -> Any:
-        """DIMSEL lengthens the LEDs' pulses."""
-        return 100 * SHORT_PULSE_S * self.frequency * (Chip.DIMSEL.get(self.given("dimsel")) or 1)
-
-    @derived(unit=FARAD)
-    def c_in_total(self) -> Any:
-        return self.c_in + self.given("c_vcc", 0)
-
-    @derived(unit=PLAIN)
-    def unused_ratio(self) -> Any:
-        return self.r_unused_top / self.r_unused_bottom
-
-    @derived()
-    def spread_max(self) -> Any:
-        return max(4.2, 9 * self.v_sht) - self.led_pin_v[1]
-
-    @derived(unit=VOLT)
-    def ovp_pin(self) -> Any:
-        return (self.ovp_pin_min + self.ovp_pin_max) / 2
-
-    @derived(unit=VOLT)
-    def ovp_pin_idle(self) -> Any:
-        """Before any boost, the output stands one diode below the input."""
-        return max(0, self.vin_min - self.diode_vf) / self.ovp_ratio
-
-    ovp_trip = derived("OVP trip point", VOLT, "2.4")(converter.ovp_trip)
-
-    ovp_trip_max = derived("least voltage rating of D1, M2 and COUT", VOLT, "2.4")(
-        converter.ovp_trip_max
-    )
-
-    @derived("lowest over-current limit", AMP, "2.6")
-    def ocp_min(self) -> Any:
-        return 0.27 / self.r_cs
-
-    @derived("highest over-current limit, the diode's and FET's least rating", AMP, "2.8")
-    def ocp_max(self) -> Any:
-        return 0.33 / self.r_cs
-
-    @derived("lowest input current limit", AMP, "2.8")
-    def input_ocp_min(self) -> Any:
-        return 0.17 / self.r_cs_high
-
-    r_cs_power = derived("least power rating of RCSL", WATT, "2.6")(converter.r_cs_power)
-
-    @derived(unit=PLAIN)
-    def stability(self) -> Any:
-        return self.r_rt * self.r_cs * (self.vout_max - self.vin_min) / self.inductor
-
-    @derived(unit=PERCENT)
-    def pre_boost_duty(self) -> Any:
-        return self.duty_for(self.ovp_trip)
-
-    @derived(unit=PERCENT)
-    def switch_duty_max(self) -> Any:
-        return 100 * (1 - 130e-9 * self.f_switch)  # Electrical Characteristics, Switching OFF Time
-
-    @derived("self-diagnosis, before the soft start", SECOND, "3")
-    def soft_start(self) -> float:
-        return Chip.TIMER_S[1]
-
-    @derived("discharge from the working voltage", SECOND, "2.12")
-    def discharge(self) -> Any:
-        return Chip.discharge_s(self.vout_max, self.c_out)
-
-    @derived("SCP, short and PWM-low latch delay", SECOND, "Electrical Characteristics")
-    def latch_delay(self) -> float:
-        return Chip.TIMER_S[1]
-
-    @derived()
-    def power_quiescent(self) -> Any:
-        return 0.02 * self.vin_max
-
-    @derived()
-    def power_gates(self) -> Any:
-        return self.c_iss * 5 * 5 * self.f_switch

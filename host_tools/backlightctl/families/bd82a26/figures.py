@@ -1,0 +1,125 @@
+"""The BD82A26's arithmetic. Bare numbers are sections of its Functional Descriptions."""
+
+from typing import Any
+
+from backlight.chips.bd82a26 import BD82A26 as Chip  # noqa: N811
+from backlight.tables import look_up
+
+from ...datasheet import converter
+from ...datasheet.converter import Converter
+from ...datasheet.design import derived
+from ...units import AMP, FARAD, HERTZ, PERCENT, PLAIN, SECOND, VOLT, WATT
+
+OPERATING = "Recommended Operating Conditions"
+_LED_PIN_V = ((18e3, 0.83), (20.8e3, 0.72), (25e3, 0.6), (31.2e3, 0.5))  # 2.1
+SHORT_PULSE_S = 20e-6  # Description of Blocks 18.8
+
+
+class Figures(Converter):
+    @derived()
+    def led_pin_v(self) -> Any:
+        typical = look_up(_LED_PIN_V, self.r_iset, False)
+        margin = look_up(((0.5, 0.1), (0.83, 0.15)), typical, False)  # Electrical Characteristics
+        return typical - margin, typical + margin
+
+    @derived("LED current per string", AMP, "1.1")
+    def i_led(self) -> Any:
+        return 2500 / self.r_iset
+
+    @derived()
+    def frequency_max(self) -> float:
+        return Chip.DELAYED_HZ if self.given("phase_delay") else Chip.pwm_window[1]
+
+    sync_low = derived("lowest SYNC", HERTZ, OPERATING)(converter.sync_low)
+
+    sync_high = derived("highest SYNC", HERTZ, OPERATING)(converter.sync_high)
+
+    @derived("spread-spectrum rate", HERTZ, "2.10")
+    def spread_rate(self) -> Any:
+        return self.fosc / 128 if self.sync == "spread" else None
+
+    @derived()
+    def spread_depth(self) -> float:
+        return 0.08 if self.sync == "spread" else 0
+
+    @derived("phase-lead frequency", HERTZ, "Description of Blocks 8")
+    def f_zero(self) -> Any:
+        return super().f_zero
+
+    @derived("least duty at which a short is seen", PERCENT, "Description of Blocks 18.8")
+    def short_duty(self) -> Any:
+        """DIMSEL lengthens the LEDs' pulses."""
+        return 100 * SHORT_PULSE_S * self.frequency * (Chip.DIMSEL.get(self.given("dimsel")) or 1)
+
+    @derived(unit=FARAD)
+    def c_in_total(self) -> Any:
+        return self.c_in + self.given("c_vcc", 0)
+
+    @derived(unit=PLAIN)
+    def unused_ratio(self) -> Any:
+        return self.r_unused_top / self.r_unused_bottom
+
+    @derived()
+    def spread_max(self) -> Any:
+        return max(4.2, 9 * self.v_sht) - self.led_pin_v[1]
+
+    @derived(unit=VOLT)
+    def ovp_pin(self) -> Any:
+        return (self.ovp_pin_min + self.ovp_pin_max) / 2
+
+    @derived(unit=VOLT)
+    def ovp_pin_idle(self) -> Any:
+        """Before any boost, the output stands one diode below the input."""
+        return max(0, self.vin_min - self.diode_vf) / self.ovp_ratio
+
+    ovp_trip = derived("OVP trip point", VOLT, "2.4")(converter.ovp_trip)
+
+    ovp_trip_max = derived("least voltage rating of D1, M2 and COUT", VOLT, "2.4")(
+        converter.ovp_trip_max
+    )
+
+    @derived("lowest over-current limit", AMP, "2.6")
+    def ocp_min(self) -> Any:
+        return 0.27 / self.r_cs
+
+    @derived("highest over-current limit, the diode's and FET's least rating", AMP, "2.8")
+    def ocp_max(self) -> Any:
+        return 0.33 / self.r_cs
+
+    @derived("lowest input current limit", AMP, "2.8")
+    def input_ocp_min(self) -> Any:
+        return 0.17 / self.r_cs_high
+
+    r_cs_power = derived("least power rating of RCSL", WATT, "2.6")(converter.r_cs_power)
+
+    @derived(unit=PLAIN)
+    def stability(self) -> Any:
+        return self.r_rt * self.r_cs * (self.vout_max - self.vin_min) / self.inductor
+
+    @derived(unit=PERCENT)
+    def pre_boost_duty(self) -> Any:
+        return self.duty_for(self.ovp_trip)
+
+    @derived(unit=PERCENT)
+    def switch_duty_max(self) -> Any:
+        return 100 * (1 - 130e-9 * self.f_switch)  # Electrical Characteristics, Switching OFF Time
+
+    @derived("self-diagnosis, before the soft start", SECOND, "3")
+    def soft_start(self) -> float:
+        return Chip.TIMER_S[1]
+
+    @derived("discharge from the working voltage", SECOND, "2.12")
+    def discharge(self) -> Any:
+        return Chip.discharge_s(self.vout_max, self.c_out)
+
+    @derived("SCP, short and PWM-low latch delay", SECOND, "Electrical Characteristics")
+    def latch_delay(self) -> float:
+        return Chip.TIMER_S[1]
+
+    @derived()
+    def power_quiescent(self) -> Any:
+        return 0.02 * self.vin_max
+
+    @derived()
+    def power_gates(self) -> Any:
+        return self.c_iss * 5 * 5 * self.f_switch
