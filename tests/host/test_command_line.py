@@ -54,6 +54,7 @@ def test_json_has_the_fields_of_the_protocol(run, board_on_port):
         (("set", "40", "--fade", "1.01 hours"), 1, "at most"),
         (("set", "40", "--fade", "0h30"), 2, "300ms"),
         (("config", "strings", "3"), 1, "6, 5, 4, 1"),
+        (("config", "night-level"), 1, "did you mean night_level?"),
         (("config", "colour"), 1, "config lists them"),
         (("config", "curve", "log*00000000"), 2, "cannot be sent"),
         (("config", "table", "1:1," * 40), 2, "board file"),
@@ -148,6 +149,12 @@ def test_the_shell_completes_commands_boards_and_settings(run, tmp_path, typed, 
     asked["_ARGCOMPLETE_STDOUT_FILENAME"] = str(answer)
     subprocess.run([script("backlightctl")], env=os.environ | asked, check=True)
     assert answer.read_text().strip() == offered
+
+
+def test_units_are_spelled_out_on_a_console_without_their_signs():
+    command = [script("backlightctl"), "check", "pico-bd81a76"]
+    out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert (b"kOhm" in out, b"?" in out) == (True, False)
 
 
 def test_the_udev_rule_keeps_modemmanager_off_a_pico(run):

@@ -1,5 +1,6 @@
 """The command line. Each command's module is imported when it runs, so that `set` starts fast."""
 
+import codecs
 import importlib
 import json
 import os
@@ -11,15 +12,23 @@ from ..errors import BacklightError, UsageError
 from .parser import build
 
 
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    """Units in letters that any console has, and that a board file takes back."""
+    assert isinstance(error, UnicodeEncodeError)
+    letters = error.object[error.start : error.end]
+    return "".join({"Ω": "Ohm", "°": "", "µ": "u"}.get(x, "?") for x in letters), error.end
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = build()
     if "_ARGCOMPLETE" in os.environ:
         import argcomplete
 
         argcomplete.autocomplete(parser)
+    codecs.register_error("spell", _spell)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # a console without Ω must not end the run
+            stream.reconfigure(errors="spell")  # a console without Ω must not end the run
     words = sys.argv[1:] if arguments is None else arguments
     if not words:
         parser.print_help(sys.stderr)

@@ -34,6 +34,8 @@ def control(args: Namespace) -> None:
     seen = json.loads(rest)
     if line == "inject":
         heading = "Use `inject FAULT [STRING]`, and `heal` to undo it. This board's faults:"
-        emit(args, seen, f"{heading}\n{table(seen['faults'].items(), '  ')}")
+        faults, mistakes = (table(seen[key].items(), "  ") for key in ("faults", "mistakes"))
+        wiring = "Wiring mistakes for `selftest` to find, as `inject MISTAKE [PIN [PIN]]`:"
+        emit(args, seen, "\n".join((heading, faults, wiring, mistakes)))
     else:
         emit(args, seen, fields(seen) if line == "play" else "")

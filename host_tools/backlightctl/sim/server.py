@@ -106,7 +106,7 @@ class Server:
     def _control(self, link: socket.socket, words: list[str]) -> None:
         try:
             if words == ["inject"]:
-                seen = {"faults": self._virtual.faults()}
+                seen = {"faults": self._virtual.faults(), "mistakes": self._virtual.mistakes()}
             else:
                 seen = controls.perform(self._virtual, words)
             answer = "!ok " + json.dumps(seen)
