@@ -27,15 +27,19 @@ class Stopwatch:
 
 
 class Tap:
-    """Reads a GPIO, and leaves it to whatever has it. Levels are those that the chip is to see."""
+    """Reads a GPIO, and leaves it to whatever has it. `off` is its level when the chip sees low."""
 
     def __init__(self, gpio: int, invert: bool) -> None:
         self._gpio = gpio
         self._pin = Pin(gpio)
-        self._invert = invert
+        self.off = int(invert)
+
+    def level(self) -> int:
+        return self._pin.value()
 
     def high(self) -> bool:
-        return self._pin.value() != self._invert
+        """As the chip is to see it."""
+        return self._pin.value() != self.off
 
     def frequency_hz(self, expected_hz: int) -> "int | None":
         """Of a fast clock, where the MCU can count edges on a pin that it also drives."""
@@ -50,7 +54,7 @@ class Tap:
 
         Each is a median, as an interrupt can spoil a reading.
         """
-        pin, level = self._pin, int(not self._invert)
+        pin, level = self._pin, 1 - self.off
         widths, ends = [0] * (_PULSES + 1), [0] * (_PULSES + 1)
         for index in range(_PULSES + 1):  # the first may have begun already
             widths[index] = machine.time_pulse_us(pin, level, 2 * period_us + 100)
@@ -75,13 +79,13 @@ class Pad(Tap):
     def __init__(self, output: "Output") -> None:
         super().__init__(output._gpio, output._invert)
 
-    def drive(self, high: bool) -> None:
-        self._pin.init(Pin.OUT, None, value=high != self._invert)  # type: ignore[arg-type]
+    def drive(self, level: int) -> None:
+        self._pin.init(Pin.OUT, None, value=level)  # type: ignore[arg-type]
         time.sleep_us(_DRIVEN_US)
 
     def release(self) -> None:
-        """Leave it low, but so weakly that a bridge to another pin shorts neither."""
-        self._pin.init(Pin.IN, Pin.PULL_UP if self._invert else Pin.PULL_DOWN)
+        """Leave it off, but so weakly that a bridge to another pin shorts neither."""
+        self._pin.init(Pin.IN, Pin.PULL_UP if self.off else Pin.PULL_DOWN)
 
     def resistor(self) -> "str | None":
         """ "up" or "down", where one outside beats the internal pull. The pin may go high."""
@@ -99,10 +103,10 @@ class Pad(Tap):
 
         The internal pull works against that. If it wins, the fall is only `_FALL_US` late.
         """
-        pin, invert = self._pin, self._invert
+        pin, off = self._pin, self.off
         try:
-            pin.init(Pin.IN, Pin.PULL_DOWN if invert else Pin.PULL_UP)
+            pin.init(Pin.IN, Pin.PULL_DOWN if off else Pin.PULL_UP)
             time.sleep_us(_FALL_US)
-            return pin.value() == invert
+            return pin.value() == off
         finally:
-            pin.init(Pin.OUT, None, value=invert)  # type: ignore[arg-type]
+            pin.init(Pin.OUT, None, value=off)  # type: ignore[arg-type]

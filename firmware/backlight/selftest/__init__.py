@@ -22,7 +22,7 @@ def begin(controller: "Controller") -> None:
         wait_ms = trial.step(elapsed_ms)
         if not trial.report["running"]:
             controller.selftest = None
-            controller.selftest_report = json.dumps(trial.report).encode()
+            controller.selftest_report = json.dumps(trial.report, separators=(",", ":")).encode()
             _unload()
         return wait_ms
 

@@ -1,4 +1,4 @@
-"""The outputs, one at a time, with the chip disabled."""
+"""The outputs, one at a time, with the chip disabled. Levels here are those at the GPIO."""
 
 from ..ports.probe import Pad
 
@@ -11,7 +11,7 @@ if False:
 
 
 def survey(chip: "Chip", outputs: "dict[str, Output]", flags: "dict[str, Tap]") -> "dict[str, Any]":
-    """For each output `stuck`, and for those that may go high, `resistor` and `followers`.
+    """For each output `stuck`, and for those that may move, `resistor` and `followers`.
 
     The enable pin is never raised, not even weakly: against a pull-down, that leaves it between
     the chip's thresholds. An analog pin is behind a filter, and has no level to read.
@@ -20,37 +20,45 @@ def survey(chip: "Chip", outputs: "dict[str, Output]", flags: "dict[str, Tap]") 
     pads = [Pad(outputs[name]) for name in names]
     taps: list[Tap] = list(pads)
     taps += flags.values()
-    heard = names + list(flags)
     found: dict[str, Any] = {}
     try:
         for pad in reversed(pads):  # the enable pin goes last, and is taken back first
             pad.release()
         for index, name in enumerate(names):
-            pad, own = pads[index], 1 << index
-            pad.drive(False)
-            before = _levels(taps)
-            pin: dict[str, Any] = {"stuck": "high" if before & own else None}
-            if name != chip.ENABLE_PIN and name not in chip.low_while_off and not pin["stuck"]:
-                pad.drive(True)
-                moved = _levels(taps) & ~before
-                pad.drive(False)
-                moved &= ~_levels(taps)
-                pin["stuck"] = None if moved & own else "low"
-                pin["followers"] = [x for bit, x in enumerate(heard) if moved & ~own & 1 << bit]
-                pin["resistor"] = pad.resistor()
+            pad = pads[index]
+            if name == chip.ENABLE_PIN or name in chip.low_while_off:
+                pad.drive(pad.off)
+                stuck = "low" if pad.off else "high"
+                found[name] = {"stuck": stuck if pad.high() else None}
+            else:
+                found[name] = _move(pad, index, taps, names + list(flags))
             pad.release()
-            found[name] = pin
-            if name == chip.ENABLE_PIN and pin["stuck"]:
+            if found[chip.ENABLE_PIN]["stuck"]:
                 break  # the chip is not disabled
     finally:
         for pad in pads:
-            pad.drive(False)
+            pad.drive(pad.off)
     return found
+
+
+def _move(pad: Pad, own: int, taps: "list[Tap]", names: "list[str]") -> "dict[str, Any]":
+    """Give one short pulse, and see which pins it shows on."""
+    pad.drive(0)
+    before = _levels(taps)
+    pad.drive(1)
+    moved = _levels(taps) & ~before
+    pad.drive(0)
+    moved &= ~_levels(taps)
+    return {
+        "stuck": None if moved >> own & 1 else "high" if before >> own & 1 else "low",
+        "followers": [name for bit, name in enumerate(names) if moved >> bit & 1 and bit != own],
+        "resistor": pad.resistor(),
+    }
 
 
 def _levels(taps: "list[Tap]") -> int:
     """It allocates nothing, so that no collection lengthens a pulse that a bridge puts on EN."""
     levels = 0
     for index in range(len(taps)):
-        levels |= taps[index].high() << index
+        levels |= taps[index].level() << index
     return levels

@@ -29,8 +29,8 @@ class Trial:
         self._plan = plan = supervisor.plan
         self._port = ports.detect()
         self._meter = Meter(supervisor, self._port)
-        dimmer = controller.dimmer
-        self._light = dimmer.level, dimmer.goal, dimmer.step()
+        dimmer, course = controller.dimmer, controller.arbiter.course
+        self._light = dimmer.level, dimmer.goal, dimmer.step() or (course.left_ms if course else 0)
         self._history = supervisor.rung, supervisor.starved
         self._wanted = supervisor.active
         self._resting = False
@@ -142,6 +142,9 @@ class Trial:
         supervisor.step(0, False)
         supervisor.rung, supervisor.starved = self._history
         level, goal, fade_ms = self._light
-        supervisor.dimmer.go(level, 0)
-        supervisor.dimmer.go(goal, fade_ms)
+        dimmer = supervisor.dimmer
+        dimmer.go(level if fade_ms else goal, 0)
+        if fade_ms:  # `go` would cut a fade down short, as the panel is dark for now
+            dimmer.goal = goal
+            dimmer.fader().begin(level, goal, fade_ms)
         self.report["running"] = False

@@ -2,6 +2,7 @@
 
 import platform
 import shutil
+import sys
 import textwrap
 import time
 from argparse import Namespace
@@ -62,7 +63,7 @@ def _run(light: Backlight) -> dict[str, Any]:
 
 def _text(info: dict[str, Any], checks: list[Check]) -> str:
     margin = max(len(check.name) for check in checks) + len(WORDS[NOT_TESTABLE]) + 4
-    width = max(30, shutil.get_terminal_size((100, 24)).columns - margin)
+    width = max(30, shutil.get_terminal_size().columns - margin) if sys.stdout.isatty() else 1000
     rows = []
     for check in checks:
         first, *more = textwrap.wrap(check.detail, width, break_on_hyphens=False)

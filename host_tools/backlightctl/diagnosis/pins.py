@@ -46,13 +46,10 @@ def _bridges(readings: Readings) -> list[tuple[str, ...]]:
 def shorts(readings: Readings) -> Iterator[Check]:
     outputs, problems = readings.outputs, []
     for name, pin in outputs.items():
-        if pin["stuck"]:
-            gpio, invert = readings.gpios[name]
-            level, rail = (
-                ("high", "3.3 V") if (pin["stuck"] == "high") != invert else ("low", "ground")
-            )
+        if level := pin["stuck"]:
+            cause = likely(f"a short to {'3.3 V' if level == 'high' else 'ground'}")
             problems.append(
-                f"{name.upper()} (GPIO {gpio}) stays {level}. {likely(f'a short to {rail}')}"
+                f"{name.upper()} (GPIO {readings.gpios[name][0]}) stays {level}. {cause}"
             )
     for net in _bridges(readings):
         problems.append(f"{pin_names(net)} move together. {likely('a bridge between their wires')}")

@@ -1,0 +1,71 @@
+"""The self-test on real MicroPython, with the emulated Pico's own pads, PIO and heap."""
+
+import json
+
+import pytest
+from rp2040py.gpio_pin import GPIOPinState
+
+import support
+from backlightctl.diagnosis import judge
+from devtools import heap
+from devtools.rig import installed, pulses
+from selftesting import readings
+
+INTERNAL = {"sync": "internal"}  # a SYNC clock slows the emulator several times
+
+
+def solder(pico, without_pull_down=""):
+    """The emulator's pads do not read their own outputs. FAIL is low while EN is, as on a BD81A."""
+
+    def wire(name, gpio):
+        def follow(state, _old):
+            lifted = state == GPIOPinState.INPUT_PULL_UP and name == without_pull_down
+            pico.drive(gpio, state == GPIOPinState.HIGH or lifted)
+            if name == "en":
+                for flag in ("fail1", "fail2"):
+                    pico.drive(pico.gpios[flag], state == GPIOPinState.HIGH)
+
+        pico.mcu.gpio[gpio].add_listener(follow)
+        follow(pico.mcu.gpio[gpio].value, None)
+
+    for name in pico.edges:
+        wire(name, pico.gpios[name])
+
+
+def test_it_passes_and_times_pwm_and_sync_at_their_pins(rig):
+    pico = rig(power={"topology": "boost"})  # whose start is over in a tenth of the time
+    solder(pico)
+    report = readings(pico)
+    checks = judge(pico.request("info"), report)
+    print(report, checks)
+    assert {check.name for check in checks if check.result != "pass"} == {"VOUT"}
+    width_us, period_us = report["run"]["pwm_us"]
+    assert width_us == pytest.approx(pulses(pico.edges["pwm"])[-2][1] / 1000, abs=1.5)
+    assert period_us == pytest.approx(5000, abs=5)
+    assert report["run"]["sync_hz"] == pytest.approx(300e3, rel=0.003)
+    assert not pico.level(pico.gpios["en"])
+
+
+def test_it_finds_a_missing_pull_down_restores_the_light_and_gives_its_heap_back(rig):
+    power = INTERNAL | {"topology": "boost"}
+    pico = rig(files=installed(support.board(power=power)) | heap.PROBE, power=power)
+    solder(pico, without_pull_down="pwm")
+    pico.request("set", "40")
+    pico.run(300)
+    info = pico.request("info")
+    before = heap.in_use(pico)
+    pico.request("selftest")
+    during = heap.in_use(pico)
+    report = readings(pico)
+    failed = [check.detail for check in judge(info, report) if check.result == "fail"]
+    assert failed == ["PWM has no pull-down: fit 10k from GPIO 2 to ground"]
+    pico.run(200)
+    status = pico.request("status")
+    assert (status["state"], status["level"], support.logged(pico)) == ("on", 40, {})
+    after = heap.in_use(pico)
+    readings(pico)
+    pico.request("status")
+    again = heap.in_use(pico)
+    print(before, during, after, again, len(json.dumps(report)))
+    assert after - before < (during - before) / 2  # MicroPython never frees a name
+    assert again <= after + 200

@@ -1,0 +1,83 @@
+"""The wires between the MCU and the chip, and the mistakes that they can be given."""
+
+import pytest
+
+import support
+from backlightctl.sim import controls
+from backlightctl.sim.circuit import Circuit
+from backlightctl.sim.clock import MS, US, Clock
+from backlightctl.sim.waves import HIGH, LOW
+
+PWM, EN = 2, 3
+
+
+@pytest.fixture
+def circuit():
+    return Circuit(support.board(), Clock())
+
+
+def broken(circuit):
+    return [violation.rule for violation in circuit.model.violations]
+
+
+def test_a_pull_down_beats_the_internal_pull_up_until_it_is_left_out(circuit):
+    circuit.release(PWM, HIGH)
+    assert circuit.input(PWM)[0] == LOW
+    circuit.wires.make("no_pull_down", "pwm")
+    assert circuit.input(PWM)[0] == circuit.model.pin("pwm") == HIGH
+
+
+def test_a_bridge_carries_a_level_to_a_pin_that_is_let_go(circuit):
+    circuit.wires.make("bridge", "pwm", "en")
+    circuit.drive(PWM, HIGH)
+    assert circuit.model.enabled
+    circuit.wires.mend()
+    assert not circuit.model.enabled
+
+
+def test_an_open_wire_reads_back_but_reaches_nothing(circuit):
+    circuit.wires.make("open_wire", "en")
+    circuit.drive(EN, HIGH)
+    assert (circuit.input(EN)[0], circuit.model.enabled) == (HIGH, False)
+
+
+def test_a_weak_pull_may_not_lift_en(circuit):
+    circuit.release(EN, HIGH)
+    circuit.clock.advance(US)
+    assert broken(circuit) == ["enable_undefined"]
+
+
+@pytest.mark.parametrize(("held_ns", "rules"), [(50 * US, []), (MS, ["enable_undefined"])])
+def test_a_weak_pull_may_delay_the_fall_of_en_but_not_hold_it(circuit, held_ns, rules):
+    circuit.drive(EN, HIGH)
+    circuit.release(EN, HIGH)
+    circuit.clock.advance(held_ns)
+    circuit.drive(EN, LOW)
+    circuit.clock.advance(2 * MS)
+    assert broken(circuit) == rules
+
+
+def test_inject_makes_a_mistake_and_heal_mends_it(start):
+    virtual = start()
+    assert controls.perform(virtual, ["inject", "bridge", "pwm", "sync"])["injected"] == [
+        "bridge pwm sync"
+    ]
+    assert controls.perform(virtual, ["heal", "bridge"])["injected"] == []
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("bridge pwm", "use bridge PIN PIN, with PIN among en, pwm, "),
+        ("bridge pwm pwm", "use bridge PIN PIN"),
+        ("bridge fail1 fail2", "needs an output"),
+        ("no_pull_down fail1", "use no_pull_down PIN"),
+        ("open_wire vcc", "use open_wire PIN"),
+        ("vdisc_open", "this board's wiring mistakes are no_pull_down, "),
+    ],
+)
+def test_a_mistake_that_cannot_be_made_gets_advice(start, line, advice):
+    virtual = start("BD8113")
+    with pytest.raises(ValueError, match=advice):
+        controls.perform(virtual, ["inject", *line.split()])
+    assert controls.look(virtual)["injected"] == []
