@@ -57,6 +57,22 @@ def test_a_weak_pull_may_delay_the_fall_of_en_but_not_hold_it(circuit, held_ns, 
     assert broken(circuit) == rules
 
 
+@pytest.mark.parametrize("chip", support.FLAGGED_CHIPS)
+def test_a_flag_behind_a_fet_reads_active_while_the_regulator_is_off(start, chip):
+    pins = {"fail1": {"gpio": 10, "invert": True}, "fail2": {"gpio": 11, "invert": True}}
+    virtual = start(chip, options={"uvlo_flags_high": True}, pins=pins)
+
+    def at_gpios():
+        return {virtual.circuit.input(gpio)[0] for gpio in (10, 11)}
+
+    assert at_gpios() == {HIGH}
+    virtual.request("set", "60")
+    virtual.run(3000)
+    assert at_gpios() == {LOW}
+    virtual.inject("regulator_heat") if chip == "BD82A26" else virtual.supply(0)
+    assert at_gpios() == {HIGH}
+
+
 def test_inject_makes_a_mistake_and_heal_mends_it(start):
     virtual = start()
     assert controls.perform(virtual, ["inject", "bridge", "pwm", "sync"])["injected"] == [

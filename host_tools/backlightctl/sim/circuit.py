@@ -122,8 +122,12 @@ class Circuit:
         self._follow_flags()
 
     def _follow_flags(self) -> None:
+        """An inverted flag is on an N-FET's gate, which only the chip's own regulator pulls up."""
+        model = self.model
+        regulated = model.powered and "regulator_heat" not in model.faults
         for name, (gpio, invert) in self._flags.items():
-            wave = self._forced.get(name) or (LOW if getattr(self.model, name) else HIGH)
+            low = getattr(model, name) or (invert and not regulated)
+            wave = self._forced.get(name) or (LOW if low else HIGH)
             self._put(gpio, self.wires.flag(name, wave.inverted() if invert else wave))
 
     def _put(self, gpio: int, wave: Wave) -> None:
