@@ -146,6 +146,41 @@ def test_a_reset_half_way_comes_back_at_the_level_found(start, after_ms):
     assert support.status(virtual, "level") == 70
 
 
+@pytest.mark.parametrize("chip", support.CHIPS)
+@pytest.mark.parametrize("after_ms", [0, 330, 700])
+@pytest.mark.parametrize("event", ["crank", "ctrl_c"])
+def test_the_level_found_comes_back_after_a_crank_or_ctrl_c(start, chip, after_ms, event):
+    virtual = start(chip, 60)
+    found_light, light = virtual.model.light, brightness(virtual)
+    virtual.request("selftest")
+    virtual.run(after_ms)
+    if event == "crank":
+        virtual.crank(dip_v=2.5, dip_ms=40, plateau_v=5, plateau_s=1)
+    else:
+        support.typed(virtual, b"\x03", 500)
+        assert (virtual.at_repl, virtual.model.enabled) == (True, False)
+        virtual.send(b"\x04")
+    virtual.run(8000)
+    assert (support.status(virtual), support.status(virtual, "level")) == ("on", 60)
+    assert virtual.model.light == max(light.values) == found_light
+
+
+@pytest.mark.parametrize("mcu", support.PORTS)
+@pytest.mark.parametrize("chip", support.FLAGGED_CHIPS)
+def test_a_board_that_reads_its_flags_through_fets_starts_cranks_and_passes(start, chip, mcu):
+    pins = {"fail1": {"gpio": 10, "invert": True}, "fail2": {"gpio": 11, "invert": True}}
+    virtual = start(chip, 60, mcu=mcu, pins=pins)
+    lit = pytest.approx(support.luminance(60), rel=0.02)
+    assert (support.shows(virtual, lit), support.logged(virtual)) == (True, {})
+    virtual.run(virtual.crank(dip_v=2.5, dip_ms=40, plateau_v=5, plateau_s=1) + 5000)
+    assert (support.shows(virtual, lit), support.status(virtual)) == (True, "on")
+    found = checks(virtual)
+    assert details(found, "fail") == {}
+    assert details(found, "pass")["FAIL wires"] == "FAIL1 and FAIL2 seen high and low"
+    virtual.supply(0)
+    assert "the driver has no supply" in failures(virtual)["Start"]
+
+
 def test_a_level_asked_for_meanwhile_follows_the_test(start):
     virtual = start(level=60)
     virtual.request("selftest")

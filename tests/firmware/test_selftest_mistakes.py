@@ -183,3 +183,25 @@ def test_a_broken_sensor_is_named(start, fault, name, cause):
 def test_other_leds_than_the_file_says_show_in_vout(start):
     virtual = start(options={"actual": {"vf": 1.4}}, **support.sensing())
     assert failures(virtual)["VOUT"].startswith("23.4 V; computed 15.4 V to 18.6 V")
+
+
+@pytest.mark.parametrize("chip", ["BD81A76", "BD81A44"])
+def test_a_supply_that_goes_after_the_start_is_blamed_before_the_panel(start, chip):
+    virtual = start(chip)
+    virtual.request("selftest")
+    virtual.run(300)
+    virtual.supply(3)  # under UVLO
+    assert "low after the start. Likely: the supply is too low" in failures(virtual)["Start"]
+
+
+def test_flags_alone_do_not_vouch_for_the_light(start):
+    virtual = start()
+    virtual.miswire("open_wire", "pwm")
+    assert "see whether the panel glows" in details(checks(virtual), "pass")["Start"]
+    virtual.model.violations.clear()  # the chip gets no PWM
+
+
+def test_a_bridge_to_the_analog_pin_is_among_the_causes(start):
+    virtual = start("BD6581", pins=support.ANALOG["BD6581"])
+    virtual.miswire("bridge", "pwmdrv", "iseth")
+    assert "a bridge to ISETH" in failures(virtual)["Shorts"]

@@ -87,3 +87,12 @@ def test_a_signal_is_held_against_what_was_set(start, change, name, result):
     report = readings(virtual)
     report["run"] |= change
     assert name in details(judge(virtual.request("info"), report), result)
+
+
+@pytest.mark.parametrize(
+    ("between_ms", "result"), [((5, 6), "pass"), ((5, 30), "not_testable"), ((29, 30), "fail")]
+)
+def test_a_discharge_passes_only_if_it_was_seen_to_end_in_time(car, between_ms, result):
+    report = readings(car)
+    report["run"]["drain"]["us"] = [1000 * ms for ms in between_ms]
+    assert "Discharge" in details(judge(car.request("info") | {"discharge_ms": 19}, report), result)

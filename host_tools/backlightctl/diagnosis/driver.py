@@ -17,6 +17,7 @@ from .readings import (
 )
 
 NO_SUPPLY = "the driver has no supply"
+LOW_SUPPLY = "the supply is too low, or dipped"
 LIGHT_FIRST = "Turn the light on and test again"
 NO_START = {
     "wiring": "mend the short first",
@@ -47,12 +48,14 @@ def _trouble(readings: Readings) -> str | None:
     chip, enable = readings.chip, readings.chip.ENABLE_PIN.upper()
     if asleep := readings.report.get("asleep"):
         held = "a FAIL wire is grounded, or has its pull-up on a supply that is off"
-        causes = likely(*_dead(readings), *chip.NO_START_CAUSES, held)
+        causes = likely(*_dead(readings), LOW_SUPPLY, *chip.NO_START_CAUSES, held)
         return f"{flag_names(asleep)} stayed low after {enable} rose. {causes}"
     for run in readings.sound_runs:
         if run["flags"]:
             when = "after the start" if run is readings.own else "before the test"
-            causes = likely(*run["causes"], "a grounded FAIL wire")
+            unfed = chip.NO_START & readings.wired_flags
+            stopped = (LOW_SUPPLY,) if unfed and not unfed & ~run["flags"] else ()
+            causes = likely(*stopped, *run["causes"], "a grounded FAIL wire")
             return f"{flag_names(run['flags'])} low {when}. {causes}"
         if missed := chip.LOW_AFTER_STOP & readings.wired_flags & ~run["flags_after"]:
             flag, wire = flag_names(missed), f"the {flag_names(missed)} wire is open"
@@ -66,19 +69,21 @@ def start(readings: Readings) -> Iterator[Check]:
 
 
 def _start(readings: Readings) -> tuple[str, str]:
-    enable, report = readings.chip.ENABLE_PIN.upper(), readings.report
+    report = readings.report
     if trouble := _trouble(readings):
         return FAIL, trouble
     if not readings.sound_runs:
         if readings.runs:
-            woke = "the driver woke, but" if _moved_flags(readings) else "the driver stopped:"
-            return NOT_TESTABLE, f"{woke} it needs more light to start. {LIGHT_FIRST}"
+            stopped = "the driver stopped: it needs more light to start, or an LED wire is grounded"
+            return NOT_TESTABLE, f"{stopped}. {LIGHT_FIRST}"
         return NOT_TESTABLE, NO_START[report["no_start"] or "wiring"]
     run, signs = readings.sound_runs[0], []
     if answered := run["flags_after"] | report["off"]["flags"]:
-        signs.append(f"{flag_names(answered)} high while it ran, and low once {enable} fell")
+        signs.append(f"{flag_names(answered)} high after the start, low after the stop")
     if readings.has_risen(run) and run["vout_mv"] > 1.05 * report["off"]["vout_mv"]:
         signs.append("VOUT came up")
+    elif signs and not readings.vout:  # they do the same with the PWM wire open
+        signs.append("see whether the panel glows")
     if signs:
         return PASS, ("" if run is readings.own else "before the test: ") + "; ".join(signs)
     quiet = "the flags stayed high, as they do with no driver"
@@ -122,7 +127,7 @@ def working_voltage(readings: Readings) -> Iterator[Check]:
     if mv > vout["high_mv"]:
         causes = likely("an open LED string", misdescribed)
     elif mv > vout["zero_mv"]:
-        causes = likely(*dead[1:], no_pulses, "the supply is too low", "shorted LEDs", misdescribed)
+        causes = likely(*dead, no_pulses, LOW_SUPPLY, "shorted LEDs", misdescribed)
     else:
         causes = likely(*dead, "the divider's wire is open", no_pulses, "VOUT is grounded")
     yield Check("VOUT", FAIL, f"{detail}. {causes}")
@@ -155,6 +160,8 @@ def _discharge(readings: Readings) -> tuple[str, str]:
         detail = f"still {volts(drain['mv'])} after {duration(above_us, 2)}; {computed}"
     else:
         detail = f"under {volts(drain['down_mv'])} within {duration(below_us, 2)}; {computed}"
-    if above_us <= 1000 * allowed_ms:
-        return PASS, detail
-    return FAIL, f"{detail}. {likely(*causes)}"
+    if above_us > 1000 * allowed_ms:
+        return FAIL, f"{detail}. {likely(*causes)}"
+    if below_us > 1000 * allowed_ms:
+        return NOT_TESTABLE, f"{detail}. The MCU read VOUT too late to tell: test again"
+    return PASS, detail

@@ -45,9 +45,11 @@ def _bridges(readings: Readings) -> list[tuple[str, ...]]:
 
 def shorts(readings: Readings) -> Iterator[Check]:
     outputs, problems = readings.outputs, []
+    analog = readings.report["analog_pin"]  # which stays driven while the others move
+    bridged = [f"a bridge to {analog.upper()}"] if analog else []
     for name, pin in outputs.items():
         if level := pin["stuck"]:
-            cause = likely(f"a short to {'3.3 V' if level == 'high' else 'ground'}")
+            cause = likely(f"a short to {'3.3 V' if level == 'high' else 'ground'}", *bridged)
             problems.append(
                 f"{name.upper()} (GPIO {readings.gpios[name][0]}) stays {level}. {cause}"
             )
@@ -77,7 +79,7 @@ def _pull_down(readings: Readings, name: str) -> tuple[str, str]:
         if readings.chip.LOADS_ENABLE:
             return NOT_TESTABLE, ": the chip's own input passes for one"
         if not readings.runs:
-            return NOT_TESTABLE, ": it is read as a running driver stops"
+            return NOT_TESTABLE, ": it can be tested only once the driver starts"
         if "enable_falls" not in readings.runs[0]:
             return NOT_TESTABLE, ": erratum E9 of the RP2350 can hide it"
         fitted = readings.runs[0]["enable_falls"]
