@@ -117,3 +117,11 @@ def test_darkness_is_followed_in_a_long_fade_which_then_goes_on(dashboard):
     virtual.run(2000)
     assert level_seen(virtual) == approx(10, abs=0.1)
     assert level_in(virtual, 50_000) == approx(100 - 50 * 0.13, abs=0.5)
+
+
+def test_a_slow_fade_from_a_correction_does_not_take_it_into_the_dark(dashboard):
+    virtual = dashboard(300)
+    ask(virtual, "set 100")
+    ask(virtual, "set 50 600000")
+    virtual.run(5000)
+    assert level_in(virtual, 0) <= 20

@@ -250,3 +250,13 @@ def test_the_worst_pattern_saves_no_more_than_the_manual_says(start, off_ms):
         typed(virtual, b"off\n", off_ms)
         typed(virtual, b"on\n", 100)
     assert len(saves) <= 300 / 3 + 2  # one in 3 s
+
+
+@pytest.mark.parametrize("cause", ["power", "watchdog"])
+def test_a_reset_in_a_slow_fade_up_does_not_jump_to_its_end(start, cause):
+    virtual = start(level=5)
+    ask(virtual, "set 100 600000")
+    virtual.run(30_000)
+    virtual.reset(cause)
+    virtual.run(1000)
+    assert 5 <= status(virtual, "level") <= 5 + 95 * 30 / 600

@@ -182,3 +182,32 @@ def test_auto_off_keeps_the_level_of_now_even_while_off(dashboard):
     virtual.run(10_000)
     power_cycle(virtual)
     assert status(virtual, "level") == 10
+
+
+@pytest.mark.parametrize(("line", "level"), [("set +10", 30), ("set +0", 30), ("set -10", 20)])
+def test_a_step_after_a_silence_that_put_the_light_out_starts_at_the_ceiling(
+    dashboard, line, level
+):
+    virtual = dashboard(level=90, host={"host_timeout": "5s", "host_timeout_level": 0})
+    lamps(virtual, True, 8000)
+    boots = virtual.boots
+    ask(virtual, line)
+    virtual.run(1000)
+    assert (level_seen(virtual), virtual.boots) == (approx(level, abs=0.1), boots)
+
+
+def test_a_step_up_that_ends_a_silence_as_the_lamps_come_on_is_answered(dashboard):
+    virtual = dashboard(level=90, host={"host_timeout": "5s"})
+    virtual.run(4600)
+    lamps(virtual, True, 400)
+    boots = virtual.boots
+    assert (ask(virtual, "set +10")["limit"], virtual.boots) == ("night", boots)
+
+
+def test_auto_with_no_reading_holds_a_slow_fade_where_it_is(start):
+    virtual = start(level=1)
+    ask(virtual, "set 100 600000")
+    virtual.run(10_000)
+    assert "auto has no reading" in ask(virtual, "auto on")["warning"]
+    virtual.run(5000)
+    assert level_seen(virtual) == approx(2.65, abs=0.05)

@@ -83,6 +83,8 @@ class Arbiter:
         self.note_change()
         self._follow(1000)
         if auto and self.on and self.course:
+            if not self._uncorrected:  # with no reading, the fade stops where it is
+                self.request = self.course.level()
             self.ask(True, 1000)
 
     def wish(self) -> None:
@@ -121,9 +123,9 @@ class Arbiter:
             level, self._dusk = look_up(table, lux), lux <= NIGHT_LUX
             if self.corrections:
                 self.corrections.blind = 0
-        change = level - self._uncorrected if lux >= 0 <= self.lux else 0
+        before = self._uncorrected if lux >= 0 <= self.lux else 0
         self.lux, self._table, self._uncorrected = lux, table, level
-        self._follow(fade_ms, change)
+        self._follow(fade_ms, before)
 
     def follow_night(self, night: bool, fade_ms: int) -> None:
         self.night = night
@@ -158,6 +160,12 @@ class Arbiter:
         if level and corrections:
             level = corrections.level(self._table, self.lux, level)
         return min(level, self.request) if self.lux < 0 and self.dark() else level
+
+    def reached(self) -> int:
+        """The request to start again with. A slow fade upwards counts for as far as it has come."""
+        if self.course and self.on and not self.auto:
+            return min(self.request, self.course.level())
+        return self.request
 
     def night_ceiling(self, choice: int) -> int:
         if not self.night:
@@ -207,12 +215,12 @@ class Arbiter:
         elif not self.on:
             self.course, self._fade_ms, self.moved = None, 0, True
 
-    def _follow(self, fade_ms: int, change: int = 0) -> None:
-        """`change` is what the light around has done to the uncorrected level."""
+    def _follow(self, fade_ms: int, before: int = 0) -> None:
+        """`before` is the uncorrected level, if the light around has just changed it."""
         if self.auto:
             self.request = self.automatic(self.corrections) or self.request
             if self.course and self.on:
-                self.course.bend(change, self.request)
+                self.course.bend(before or self._uncorrected, self._uncorrected, self.request)
         self._update(fade_ms)
 
     def _update(self, fade_ms: int) -> None:

@@ -42,7 +42,13 @@ class Course:
         self.left_ms = max(0, self.left_ms - elapsed_ms)
         return self._turn_ms > 0 and self.left_ms <= self._turn_ms
 
-    def bend(self, change: int, end: int) -> None:
-        """Go on from `change` higher or lower, to a new end."""
-        self._start = min(max(self._start + change, min(self._start, end)), FULL)
+    def bend(self, before: int, after: int, end: int) -> None:
+        """Go on to a new end, as the automatic level has gone from `before` to `after`.
+
+        Into the dark, what a correction had added to the start shrinks by the square of that fall.
+        """
+        start, added = self._start, self._start - before
+        if added > 0 and after < before:
+            added = added * after // before * after // before
+        self._start = min(max(after + added, min(start, end)), FULL)
         self._end = end

@@ -13,6 +13,7 @@ def step(arbiter: "Arbiter", change: int, fade_ms: int, start: int, seen: int, l
     The dimmer is at level `seen`, in a fade from `start` that has `left_ms` to go.
     """
     course, goal = arbiter.course, arbiter.goal
+    arbiter.heard_host()
     if change > 0:
         arbiter.wish()
     if course:
@@ -20,7 +21,7 @@ def step(arbiter: "Arbiter", change: int, fade_ms: int, start: int, seen: int, l
     if not arbiter.on and left_ms <= BRIEF_MS:
         return "off"
     if arbiter.on and not goal:  # put out for a silent host, who is now back
-        seen = arbiter.target
+        seen = arbiter.goal
     elif not start and seen < goal and not course and left_ms <= BRIEF_MS:
         # It is just coming on. A step from next to nothing would leave the dashboard dark.
         seen, fade_ms = goal, max(fade_ms, left_ms)

@@ -81,10 +81,11 @@ class Autosave:
     def _look(self) -> None:
         """Compare the light with what a start would give now."""
         arbiter = self._arbiter
-        if arbiter.request != self._kept:  # in auto it moves by itself
-            self._kept = arbiter.request
+        level = arbiter.reached()
+        if level != self._kept:  # in auto and in a slow fade, it moves by itself
+            self._kept = level
             self._memory.keep(arbiter)
-        level, saved = self._level() if arbiter.on else 0, self._saved_level
+        level, saved = level if arbiter.on else 0, self._saved_level
         if self._saved_auto:
             saved = max(saved, arbiter.automatic(self._saved_corrections))
         dimmer = self._saved_on and (
@@ -93,13 +94,6 @@ class Autosave:
         self._looks = min(self._looks + 1, DIMMER_LOOKS) if dimmer else 0
         self._pending = self._pending or self._looks == DIMMER_LOOKS
 
-    def _level(self) -> int:
-        """A slow fade upwards counts for as far as it has come."""
-        arbiter = self._arbiter
-        if arbiter.course and arbiter.on and not arbiter.auto:
-            return min(arbiter.request, arbiter.course.level())
-        return arbiter.request
-
     def _night_level(self) -> int:
         return min(self._arbiter.night_choice or FULL, self._arbiter.night_level)
 
@@ -107,7 +101,7 @@ class Autosave:
         """The light's part of the state, which from now on counts as saved."""
         arbiter = self._arbiter
         self._saved_on, self._saved_auto = arbiter.on, arbiter.auto
-        self._saved_level, self._saved_night_level = self._level(), self._night_level()
+        self._saved_level, self._saved_night_level = arbiter.reached(), self._night_level()
         self._saved_corrections: Corrections | None = None
         state = {"on": arbiter.on, "level": self._saved_level, "auto": arbiter.auto, "offset": 0}
         state["night_choice"] = arbiter.night_choice

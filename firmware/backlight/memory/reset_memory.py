@@ -44,7 +44,7 @@ class ResetMemory:
         """There is room for one correction, so it is the newest."""
         words, corrections = self._words, arbiter.corrections
         flags = (_ON if arbiter.on else 0) | (_AUTO if arbiter.auto else 0)
-        words[_LIGHT] = arbiter.request | flags | arbiter.night_choice << _CHOICE_AT
+        words[_LIGHT] = arbiter.reached() | flags | arbiter.night_choice << _CHOICE_AT
         words[_CORRECTION] = 0
         if corrections:
             lux, level = -1, corrections.blind
