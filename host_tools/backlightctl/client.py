@@ -18,7 +18,7 @@ from .events import Follower
 TIMEOUT_S = 3.0  # outlasts the reboot that opening the port causes on some ESP32 boards
 RESEND_S = 0.5
 LONGEST_RESEND_S = 2.0  # under TIMEOUT_S, so that whoever waits meanwhile gets a turn
-POLL_S = 0.1
+HEARTBEAT_S = 0.1  # between the questions of `watch`
 MOST_ID = 999_999
 _QUESTIONS = ("events", "status", "faults", "get", "info")  # harmless if they act twice
 
@@ -162,7 +162,7 @@ class Backlight:
                 if status_every and time.monotonic() >= status_at:
                     status_at = time.monotonic() + status_every
                     yield {"event": "status", **self.status()}
-                time.sleep(min(POLL_S, status_every or POLL_S))
+                time.sleep(min(HEARTBEAT_S, status_every or HEARTBEAT_S))
                 events = follower.poll()
             except NoBoardError as error:
                 yield from follower.held()

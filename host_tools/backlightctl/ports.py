@@ -13,7 +13,8 @@ import serial
 from .errors import BusyError, NoBoardError
 
 # USB vendors of the serial bridges on ESP32 boards, and of MicroPython's own ports.
-BRIDGES = {0x10C4: "CP210x bridge", 0x1A86: "CH340 bridge", 0x0403: "FTDI bridge"}
+SILICON_LABS = 0x10C4
+BRIDGES = {SILICON_LABS: "CP210x bridge", 0x1A86: "CH340 bridge", 0x0403: "FTDI bridge"}
 VENDORS = {0x2E8A: "Raspberry Pi", 0x303A: "Espressif", 0xF055: "MicroPython"} | BRIDGES
 ID = "id:"  # before a USB serial number, as mpremote has it
 ESPRESSIF_ROM = "303a:1001"  # the USB Serial/JTAG port of an S3 or C3

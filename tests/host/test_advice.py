@@ -97,6 +97,13 @@ def test_a_frequency_that_the_firmware_refuses_is_never_advised():
     assert check("BD6581", **advised(error)).findings == check("BD6581").findings
 
 
+@pytest.mark.parametrize("wrong", [{"sync": "250kHz"}, {"strings": 3}, {"topology": "boost"}])
+def test_a_refused_value_is_mended_without_the_warning_that_it_hid(wrong):
+    """This board's start flashes, which shows only once the firmware takes the file."""
+    errors = check("BD8113", **wrong).errors
+    assert [list(error.changes) for error in errors] == [[keys.path(*wrong)]]
+
+
 def test_a_design_judged_alone_still_advises():
     report = Report("alone", "BD81A76", "rp2040")
     support.board(power={"c_ss": "1uF"}).design().judge(report)

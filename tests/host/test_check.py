@@ -43,7 +43,7 @@ LIMITS = [
     ("BD82A26", "r_iset", "18k", "17k", "ISET resistor"),
     ("BD82A26", "r_rt", "45k", "46k", "RT resistor"),
     ("BD82A26", "c_out", "20uF", "19uF", "output capacitor"),
-    ("BD82A26", "c_out", "100uF", "101uF", "largest output capacitor"),
+    ("BD82A26", "c_out", "100uF", "101uF", "output capacitor"),
     ("BD82A26", "sync", "300kHz", "305kHz", "SYNC frequency"),
     ("BD82A26", "frequency", "10kHz", "11kHz", "PWM frequency"),
     ("BD82A26", "r_ovp_top", "300k", "290k", "OVP top resistor"),

@@ -90,11 +90,18 @@ def test_help_groups_every_command_and_its_examples_parse(run, monkeypatch):
         assert run("help", name)[1].startswith(f"usage: backlightctl {name} ")
 
 
+@pytest.mark.parametrize("verb", ["inject", "heal", "play"])
+def test_with_no_port_the_virtual_boards_commands_point_to_sim(run, verb):
+    status, _, err = run(verb)
+    assert (status, "URL that `sim` prints" in err, "Plug" in err) == (3, True, False)
+
+
 def test_inject_alone_lists_the_faults_one_to_a_line(run, board_on_port):
     status, out, _ = run("inject")
     assert status == 0
     assert re.search(r"^  open +an open LED string$", out, re.M)
-    assert "ntc_open" in json.loads(run("inject", "--json")[1])["faults"]
+    faults = json.loads(run("inject", "--json")[1])["faults"]
+    assert faults["ntc_short"] == "the temperature sensor is shorted"
 
 
 def test_a_fault_that_passed_is_not_worded_like_a_test_result(run, board_on_port):

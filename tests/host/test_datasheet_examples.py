@@ -235,6 +235,7 @@ MISTAKES = [
     ("BD81A76", BD81A | {"r_rt": "41k"}, {"oscillator frequency"}, "41k", {}),
     ("BD81A44", BD81A | {"r_rt": "3.6k"}, {"oscillator frequency"}, "2250 kHz", {}),
     ("BD8113", BD8113 | {"r_rt": "523k", "r_cs": "200m"}, {"oscillator frequency"}, "523k", {}),
+    ("BD8113", BD8113 | {"vf_tolerance": 3.7 / 5}, {"Vf spread between strings"}, "3.7 V", {}),
     ("BD6581", BD6581_PARTS | {"series": 10}, {"over-current limit"}, "100 mΩ", {}),
 ]
 
@@ -268,4 +269,5 @@ def test_an_example_that_breaks_its_own_sheet_is_named_in_the_manual(
     assert errors == rules
     assert {name: figures[name] for name in printed} == pytest.approx(printed, rel=1e-3)
     manual = (support.ROOT / "docs/check.md").read_text("utf-8").partition("own mistakes\n")[2]
+    manual = manual.partition("These pass")[0]
     assert [row for row in manual.splitlines() if row.startswith(f"| {chip}") and words in row]

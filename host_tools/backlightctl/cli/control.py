@@ -14,11 +14,13 @@ def control(args: Namespace) -> None:
     line = " ".join(" ".join([args.verb, *args.words]).split())
     if not (line.isascii() and line.isprintable()) or len(line) > 100:
         raise UsageError(f"{args.verb} takes a few plain words")
-    name = ports.choose(args.port)
+    virtual_only = f"{args.verb} is for a virtual board: give --port the URL that `sim` prints"
+    try:
+        name = ports.choose(args.port)
+    except NoBoardError:
+        raise NoBoardError(virtual_only) from None  # plugging a board in would not help
     if not name.startswith("socket://"):
-        raise UsageError(
-            f"{args.verb} is for a virtual board: give --port the URL that `sim` prints"
-        )
+        raise UsageError(virtual_only)
     port, received = ports.open_port(name, args.timeout), b"\n"
     deadline = time.monotonic() + args.timeout
     with contextlib.suppress(OSError):

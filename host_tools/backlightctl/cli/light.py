@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import units
 from ..client import Backlight, fade_words
-from ..errors import UsageError
+from ..errors import RefusedError, UsageError, did_you_mean
 from .output import emit, fault_line, fields, plain
 
 _LEVEL = re.compile(r"([-+]?)(\d{1,9}(?:\.\d{0,2})?|\.\d{1,2})0*%?([-+]?)", re.A)
@@ -102,6 +102,23 @@ def crash(args: Namespace) -> None:
 
 def clear(args: Namespace) -> None:
     emit(args, _request(args, "clear"), "")
+
+
+def config(args: Namespace) -> None:
+    words = [] if args.key is None else [args.key.strip().rpartition(".")[2]]
+    if args.value:
+        words.append("".join("".join(args.value).split()))
+    try:
+        reply = _request(args, "config", *words)
+    except RefusedError as error:
+        from backlight.config.settings import SETTINGS  # here, so that `set` starts fast
+
+        hint = did_you_mean(words[0], SETTINGS) if words and error.code == "unknown" else ""
+        raise RefusedError(error.code, f"{error}{hint}") from None
+    shown = {key: value for key, value in reply.items() if key != "warning"}
+    emit(args, reply, plain(*shown.values()) if words and shown else fields(shown))
+    if "warning" in reply:
+        print(f"backlightctl: warning: {reply['warning']}", file=sys.stderr)
 
 
 def auto(args: Namespace) -> None:

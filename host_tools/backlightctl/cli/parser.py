@@ -135,7 +135,7 @@ def build() -> argparse.ArgumentParser:
     command("crash", "light.crash", "print the traceback of the last crash")
     command("selftest", "selftest.selftest", "let the board check its own wiring")
     command("watch", "watch.watch", "a live view; when piped, one line per event")
-    sub = command("config", "config.config", "show or change the settings kept on the board")
+    sub = command("config", "light.config", "show or change the settings kept on the board")
     sub.add_argument("key", metavar="KEY", nargs="?").completer = _complete_setting  # type: ignore[attr-defined]
     sub.add_argument("value", metavar="VALUE", nargs="*", help="a value, or default")
     sub = command("auto", "light.auto", "follow the ambient light, or stop")

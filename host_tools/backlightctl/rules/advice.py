@@ -35,7 +35,9 @@ def advise(board: Board, findings: list[Finding], judge: Callable[[Board], list[
     """Fill in each finding's advice. Errors share theirs: none passes while another stands."""
     search, present = _Search(board, judge), _known(findings)
     warnings = {_name(finding) for finding in findings if finding.severity != ERROR}
-    base = search.mend({}, lambda finding: _name(finding) not in warnings)
+    base = search.mend(
+        {}, lambda finding: _name(finding) not in warnings and not firmware.hides(board, finding)
+    )
     if base is None:  # then at the price of new warnings
         base = search.mend({}, lambda finding: finding.severity == ERROR)
     for finding in findings:

@@ -48,6 +48,16 @@ def judge(board: Board, design: Design, report: Report) -> None:
     _judge_light(design, plan, report)
 
 
+def hides(board: Board, finding: Finding) -> bool:
+    """Whether this warning may be missing only because the firmware refuses another key."""
+    if finding.rule in _SEEN:
+        try:
+            board.plan()
+        except Refused as refused:
+            return finding.key != keys.path(refused.key)
+    return False
+
+
 def remedies(board: Board, finding: Finding) -> Iterator[dict[str, str]]:
     """Lower values, for a finding whose frequency or capacitor is too high."""
     design, name = board.design(), finding.key.partition(".")[2]

@@ -75,6 +75,10 @@ class Esp32(Mcu):
     def lateness_ns(self) -> float:
         return self._chance.uniform(0, _LATEST_NS)
 
+    def resolution(self, hz: int) -> int:
+        """The bits of duty that PWM has at a frequency."""
+        return self.ledc.resolution(hz)
+
     def machine(self) -> SimpleNamespace:
         module = super().machine()
         module.PWM = self.ledc.pwm

@@ -70,7 +70,7 @@ class Ledc:
         for channel in self._channels:
             channel.owner = None
 
-    def _resolution(self, hz: int) -> int:
+    def resolution(self, hz: int) -> int:
         width = 20 if self._classic else 14
         bits = min(((_SOURCE_HZ + hz // 2) // hz).bit_length() - 1, width)
         if _divider(hz, bits) < 256:
@@ -88,7 +88,7 @@ class Ledc:
 
         def init(*, freq: int, duty_u16: int) -> None:
             mcu.touch()
-            bits = self._resolution(freq)
+            bits = self.resolution(freq)
             channel.restart(bits, _divider(freq, bits) * S / 256 / _SOURCE_HZ)
             if channel.pending:
                 mcu.stall(_CALL_NS)

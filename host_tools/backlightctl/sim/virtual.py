@@ -22,6 +22,7 @@ from .runtime import Runtime
 from .supply import MOST_V, Supply, require
 from .wires import MISTAKES
 
+_SENSOR_STATES = {"open": "open", "short": "shorted", "high": "stuck high", "stuck": "stuck"}
 MCU_FAULTS = {"hang": "the firmware hangs", "crash": "the firmware raises an exception"}
 
 
@@ -145,7 +146,7 @@ class VirtualBoard:
         """What `inject` takes on this board."""
         present = self.board.input_gpios()
         sensors = {
-            name: "the " + name.replace("_", " sensor is ")
+            name: f"the {sensor} sensor is {_SENSOR_STATES[name.partition('_')[2]]}"
             for name, (sensor, _) in SENSOR_FAULTS.items()
             if sensor in present
         }

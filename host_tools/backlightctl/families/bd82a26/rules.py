@@ -123,8 +123,7 @@ class Bd82a26(Figures):
         # Note 6: these three may not fall below their least values in use.
         Rule("VCC capacitor", "c_vcc", 1e-6, None, CONSTANTS, toleranced=True),
         Rule("input capacitance with VCC's", "c_in_total", 10e-6, None, CONSTANTS, "c_in"),
-        Rule("output capacitor", "c_out", 20e-6, None, CONSTANTS, toleranced=True),
-        Rule("largest output capacitor", "c_out", None, 100e-6, CONSTANTS),
+        Rule("output capacitor", "c_out", 20e-6, 100e-6, CONSTANTS, toleranced=True),
         Rule("charge pump capacitor", "c_cp1", 4.7e-6, 20e-6, CONSTANTS),
         Rule("flying capacitor", "c_cp2", 1e-6, 4.7e-6, CONSTANTS),
         Rule("OVP bottom resistor", "r_ovp_bottom", 10e3, 20e3, CONSTANTS),
