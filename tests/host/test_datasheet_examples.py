@@ -237,6 +237,7 @@ MISTAKES = [
     ("BD8113", BD8113 | {"r_rt": "523k", "r_cs": "200m"}, {"oscillator frequency"}, "523k", {}),
     ("BD8113", BD8113 | {"vf_tolerance": 3.7 / 5}, {"Vf spread between strings"}, "3.7 V", {}),
     ("BD6581", BD6581_PARTS | {"series": 10}, {"over-current limit"}, "100 mΩ", {}),
+    ("BD6581", BD6581 | {"frequency": "10kHz"}, {"the firmware refuses it:"}, "10 kHz", {}),
 ]
 
 
