@@ -109,7 +109,11 @@ class Controller:
         if self.selftest:  # the dimmer is at the test's own level
             level = arbiter.course.level() if arbiter.course else arbiter.goal
             return step(arbiter, change, fade_ms, level, level, 0)
-        return step(arbiter, change, fade_ms, dimmer.start, dimmer.level, self.fade_ms)
+        before = arbiter.goal
+        obstacle = step(arbiter, change, fade_ms, dimmer.start, dimmer.level, self.fade_ms)
+        if change > 0 and 0 < before == arbiter.goal == dimmer.level:
+            self.recovery.insist()
+        return obstacle
 
     def set_auto(self, auto: bool) -> None:
         if auto:

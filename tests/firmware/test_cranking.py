@@ -92,3 +92,34 @@ def test_a_dip_within_a_start_is_not_taken_for_an_open_string(start, after_ms):
     virtual.run(100 + after_ms)
     outage(virtual, 20)
     assert is_back(virtual, duty)
+
+
+@pytest.mark.parametrize("on_exhausted", ["degraded", "off"])
+@pytest.mark.parametrize("fail1_latches", [False, True])
+@pytest.mark.parametrize("sensed", [False, True])
+@pytest.mark.parametrize(("chip", "r_cs"), [("BD81A76", "110m"), ("BD8113", "800m")])
+def test_a_crank_that_drives_the_coil_into_its_limit(
+    start, chip, r_cs, sensed, fail1_latches, on_exhausted
+):
+    changes = {"power": {"r_cs": r_cs}, "recovery": {"on_exhausted": on_exhausted}}
+    options = {"corner": FAST, "fail1_latches": fail1_latches}
+    virtual = start(chip, 100, options, **changes, **sensing(sensed))
+    assert shows(virtual, 1)
+    for _ in range(3):
+        virtual.run(virtual.crank(dip_v=5, dip_ms=15, plateau_v=5, plateau_s=20) - 200)
+        assert not virtual.model.lit
+        virtual.run(200)
+        assert is_back(virtual, 1)
+
+
+@pytest.mark.parametrize("level", [1, 100])
+@pytest.mark.parametrize("chip", FLAGGED_CHIPS)
+def test_the_good_strings_of_a_degraded_panel_come_back_from_each_crank(start, chip, level):
+    virtual = start(chip, level)
+    virtual.inject("open")
+    virtual.run(30_000)
+    for _ in range(6):
+        virtual.run(virtual.crank(dip_v=2.5, dip_ms=40, plateau_v=6, plateau_s=5) + BACK_MS)
+        assert virtual.model.lit == virtual.model.wired - {1}
+        virtual.run(10_000)
+        assert status(virtual, "limit") == "request"

@@ -329,3 +329,40 @@ def test_clear_frees_a_bd6581_that_has_latched_unseen(start):
     ask(virtual, "clear")
     virtual.run(200)
     assert virtual.model.lit == virtual.model.wired
+
+
+@pytest.mark.parametrize("chip", FLAGGED_CHIPS)
+def test_stepping_up_past_the_top_relights_a_panel_that_was_unplugged(start, chip):
+    virtual = start(chip, 80)
+    for string in virtual.model.wired:
+        virtual.inject("open", string)
+    virtual.run(20_000)
+    virtual.heal()
+    for _ in range(3):
+        assert not virtual.model.lit
+        ask(virtual, "set +10")
+        virtual.run(1500)
+    assert (status(virtual), virtual.model.lit) == ("on", virtual.model.wired)
+
+
+@pytest.mark.parametrize(("sensed", "blinks"), [(False, 2), (True, 0)])
+def test_a_key_held_at_the_top_blinks_a_lit_panel_every_10_s_at_most(start, sensed, blinks):
+    virtual = start("BD81A76", 100, **sensing(sensed))
+    virtual.inject("open")
+    virtual.run(20_000)
+    seen = enables(virtual)
+    for _ in range(60):
+        ask(virtual, "set +1")
+        virtual.run(250)
+    assert (len(seen.gaps_ms()), status(virtual)) == (blinks, "degraded")
+
+
+@pytest.mark.parametrize("sensed", [False, True])
+@pytest.mark.parametrize("level", [5, 80])
+@pytest.mark.parametrize("chip", FLAGGED_CHIPS)
+def test_off_also_ends_a_grounded_cathode_that_trips_scp(start, chip, level, sensed):
+    changes = {"recovery": {"on_exhausted": "off"}} | sensing(sensed)
+    virtual = start(chip, level, {"cathode_trips_scp": True}, **changes)
+    virtual.inject("cathode")
+    virtual.run(90_000)
+    assert (status(virtual), virtual.model.enabled) == ("lockout", False)

@@ -86,7 +86,7 @@ def test_a_bd6581_that_has_latched_is_found_and_restarted(start):
     assert not virtual.model.lit
     virtual.run(1000)
     assert shows(virtual, duty)
-    assert logged(virtual) == {("no_output", "restarted"): 1}
+    assert logged(virtual) == {("no_output", "retried"): 1}
 
 
 def test_a_bd6581s_open_string_is_reported_and_not_blinked(start):
@@ -139,3 +139,17 @@ def test_a_reading_that_never_moves_restarts_nothing(start, chip):
     ask(virtual, "set 60")
     virtual.run(20_000)
     assert (status(virtual, "fault"), seen.values) == ("vout_sensor", [False, True])
+
+
+@pytest.mark.parametrize(("latches", "most_blinks"), [(False, 0), (True, 12)])
+def test_a_bd6581s_wire_that_sticks_while_off_does_not_blink_for_ever(start, latches, most_blinks):
+    changes = {"dimming": {"input": "pwmpow"}, "power": {"latch_faults": latches}}
+    virtual = start("BD6581", 60, **changes, **sensing())
+    ask(virtual, "off")
+    virtual.run(60_000)
+    virtual.inject("vout_stuck")
+    seen = enables(virtual)
+    ask(virtual, "on")
+    virtual.run(600_000)
+    assert len(seen.gaps_ms()) <= most_blinks
+    assert status(virtual, "fault") == ("no_output" if latches else "vout_sensor")

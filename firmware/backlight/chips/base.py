@@ -102,6 +102,7 @@ class Chip:
     LOADS_ENABLE = False  # its enable pin draws as much as a pull-down would
 
     low_while_off: "tuple[str, ...]" = ()  # inputs that may not go high while EN is low
+    latches = True  # some protection holds until EN cycles
     pwm_pin = "pwm"
     steady_pin = ""
     analog_pin = ""

@@ -35,7 +35,8 @@ class BD6581(Chip):
             self.steady_pin = steady
         if config["latch_faults"] and by_driver:  # Description of Functions 3
             raise Refused("conflict", "latch_faults needs dimming on pwmpow", "latch_faults")
-        self.strap("failsel", config["latch_faults"], "latch_faults")
+        self.latches = config["latch_faults"]
+        self.strap("failsel", self.latches, "latch_faults")
         self.derive_discharge()
         parts = config.get("r_iset", 24e3), config.get("r_iset_ground", self.R_ISET_GROUND)
         dimmest = self.led_current_a(*parts, self.ANALOG_MV[0] / 1000)

@@ -8,6 +8,8 @@ if False:
     from .flags import Flag, Flags
     from .supervisor import Supervisor
 
+HEAVY_DUTY = 2500  # from where a cranking supply may not carry the load
+LEAK_MS = 1000
 MOST_STEP_MS = 60_000  # keeps the on-time a small integer
 
 
@@ -24,6 +26,11 @@ class Evidence:
         self._latch_time = supervisor.plan.chip.latch_ms * 10_000  # at the most; half at the least
         self._since_start = self._since_stir = 0
         self._seen_lit = False  # by VOUT, under this latch
+
+    def renew(self) -> None:
+        """The light has been switched on, with no fault before."""
+        if self._vout:
+            self._vout.renew()
 
     def step(self, elapsed_ms: int) -> None:
         supervisor, flags = self._supervisor, self._flags
@@ -71,6 +78,12 @@ class Evidence:
             return False
         return latch.low_ms < max(1000, self._supervisor.plan.chip.meanings[0].confirm_ms)
 
+    def lingering(self, latch: "Flag") -> bool:
+        """Whether VOUT reads lit, but may be what a lost dim start has left to leak away."""
+        supervisor = self._supervisor
+        leaks = latch.bit > 0 and not supervisor.plan.chip.empties and not self._flags.opened()
+        return leaks and latch.low_ms < LEAK_MS and supervisor.dimmer.duty() < HEAVY_DUTY
+
     def glow(self, by_flags: int) -> int:
         """What the flags say of a latch, checked against VOUT."""
         vout, chip = self._vout, self._supervisor.plan.chip
@@ -89,6 +102,17 @@ class Evidence:
             vout.doubt()
             return LIT
         return sensed or by_flags
+
+    def measured_lit(self) -> bool:
+        return self._seen_lit
+
+    def may_be_cranking(self, glow: int) -> bool:
+        """Whether a supply that wakes the chip, yet cannot carry the load, explains this latch."""
+        supervisor = self._supervisor
+        if supervisor.plan.chip.topology == "buck":
+            return glow != LIT and self.may_be_starved()
+        overloaded = glow == DARK or (glow == UNKNOWN and self._flags.overloaded())
+        return overloaded and supervisor.dimmer.duty() >= HEAVY_DUTY
 
     def may_be_starved(self) -> bool:
         """Whether this latch is what a low supply would make of a sound panel."""

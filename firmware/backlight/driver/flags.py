@@ -27,12 +27,14 @@ class Flag:
         self.low_ms = -1  # -1 while high
         self.fell_us = -1  # when its trouble began, if the interrupt saw that
         self.inherited = False  # it was low when the start ended
+        self.stirred = False  # it has been low since then, or in the start
         self.logged = False
 
     def begin(self, was_low: bool, keep_edges: bool) -> None:
         """The start is over. `was_low` is from when the pin's interrupt was armed."""
         pin = self.pin
         self.fell_us = pin.first_edge_us() if pin.edges and not was_low else -1
+        self.stirred = pin.edges > 0 or pin.active()
         if not keep_edges:
             pin.rearm()
         self.inherited = pin.active()
@@ -42,7 +44,7 @@ class Flag:
     def follow(self, elapsed_ms: int) -> bool:
         """Return whether it has let go by itself since the last call."""
         pin, was_low = self.pin, self.low_ms >= 0
-        moved = pin.edges
+        moved, self.stirred = pin.edges, True
         if moved:
             edge_us = pin.first_edge_us()
             pin.rearm()
@@ -135,6 +137,12 @@ class Flags:
         if self.count < 2 or not self._flags[0].pin.SEES_EDGES or self.low & base.FAIL1:
             return False
         return self._flags[0].fell_us < 0 <= self._flags[1].fell_us
+
+    def overloaded(self) -> bool:
+        """Whether FAIL1, on a chip that shows its current limit there, fell well before FAIL2."""
+        first = self._flags[0]
+        rides = first.bit == base.FAIL1 and first.meaning.response == base.RIDE
+        return rides and first.stirred and first.pin.SEES_EDGES and not self.opened()
 
     def forgive(self) -> None:
         self.doubted = False

@@ -23,6 +23,7 @@ DARK_GAP_MS, DARK_LONG_GAP_MS, DARK_LONG_MS = 1000, 8000, 60_000
 BLIND_GAP_MS, BLIND_DOUBLINGS = 8000, 9  # eight restarts in the first hour, then one an hour
 ASKED_GAP_MS = 10_000
 SURE_REPEATS = 2  # restarts that rule the supply out, before a lockout
+STILLBORN = 8  # starts in a row that fail as soon as the chip wakes: no supply does that
 LONGEST_CRANK_MS = 30_000
 LONG_MS = 1 << 28
 _BOTH = base.FAIL1 | base.FAIL2
@@ -46,6 +47,7 @@ class Recovery:
         self._wary = False  # there is a past to count from
         self._wishes = 0
         self._asked = self._dipped = self._may_be_short = self._blameless = False
+        self._starting = False  # the last latch came with a start
         self._forget()
 
     def fault(self) -> str:
@@ -64,6 +66,16 @@ class Recovery:
         self.locked_out = self._starved = False
         self._forget()
 
+    def insist(self) -> None:
+        """Someone steps up where the level can go no higher, so the flags may be wrong about light.
+
+        An unplugged panel looks like one open string, and a latch hides any fault that follows it.
+        """
+        inferred = self.mode == DEGRADED and self.glow == LIT and not self._evidence.measured_lit()
+        if inferred and self._asked_ms >= ASKED_GAP_MS:
+            self._asked_ms = 0
+            self._restart(self._cause, DEGRADED, "retried")
+
     def step(self, elapsed_ms: int, wanted: bool, wishes: int) -> None:
         """`wishes` changes each time that someone asks for more light."""
         supervisor, flags = self._supervisor, self.flags
@@ -78,6 +90,8 @@ class Recovery:
             self._valid = True
             self._starved = self._dipped = False
             self._calm_ms = self._run_ms = 0
+            if not self.mode:
+                self._evidence.renew()
             flags.begin(supervisor.at_diagnosis)
         self._evidence.step(elapsed_ms)
         if not self._valid:
@@ -95,9 +109,10 @@ class Recovery:
         self.tries_used = 0
         self._wary = False
         self._repeats = 0  # restarts in a row that have not helped
-        self._relapses = self._doublings = 0
+        self._relapses = self._doublings = self._stillborn = 0
         self._calm_ms = self._run_ms = self._trouble_ms = 0
-        self._restarted_ms = self._asked_ms = LONG_MS
+        self._restarted_ms = LONG_MS
+        self._asked_ms: int = LONG_MS
         self._refundable = False
         self.flags.forgive()
 
@@ -111,9 +126,13 @@ class Recovery:
         self.flags.end(not wanted)
         starved = wanted and self._supervisor.starved
         if starved and not self._starved and not self.locked_out:
-            # The supervisor goes on trying. Whatever led here was no fault of the panel's.
-            self.tries_used -= self._refundable
-            self._blame_supply()
+            # The supervisor goes on trying. Whatever led here was no fault of the panel's,
+            # unless it keeps happening: an over-voltage holds a BD8113's FAIL1 low in the same way.
+            self._stillborn = min(self._stillborn + 1, STILLBORN) if self._starting else 0
+            self._starting = False
+            if self._stillborn < STILLBORN or self._supervisor.plan.config["on_exhausted"] != "off":
+                self.tries_used -= self._refundable
+                self._blame_supply()
             self.flags.forgive()
             self.mode, self._cause, self.glow = RECOVERING, base.SUPPLY, DARK
             self._log.record(base.SUPPLY, "waiting", self._supervisor.at_diagnosis, DARK)
@@ -122,7 +141,7 @@ class Recovery:
             self.mode = ""
 
     def _blame_supply(self) -> None:
-        self._repeats = self._trouble_ms = 0
+        self._repeats = self._trouble_ms = self._doublings = 0
         self._refundable = self._may_be_short = False
         self._wary = self._blameless = True
 
@@ -139,10 +158,12 @@ class Recovery:
         latch = flags.latch
         if not latch:
             return
-        by_flags = evidence.by_flags(latch, self._repeats > 0 or bool(self._log.standing))
         chip = supervisor.plan.chip
-        starting = self._run_ms - latch.low_ms <= chip.hold_ms + chip.latch_ms + LOST_MS
-        lost = starting and latch.bit and not flags.opened() and evidence.glow(by_flags) != LIT
+        has_run = self._repeats > 0 or (chip.FAIL1_MAY_HOLD and bool(self._log.standing))
+        by_flags = evidence.by_flags(latch, has_run)
+        self._starting = self._run_ms - latch.low_ms <= chip.hold_ms + chip.latch_ms + LOST_MS
+        lost = self._starting and latch.bit and not flags.opened()
+        lost = lost and evidence.glow(by_flags) != LIT
         if lost and not self._dipped and latch.low_ms >= LOST_MS and supervisor.start_harder():
             return
         if not flags.confirmed(latch):
@@ -152,7 +173,9 @@ class Recovery:
         past = self.tries_used or self._relapses or self._log.standing
         if lost and self._dipped:  # its own start had no starting duty
             self._restart(base.SUPPLY, RECOVERING, "restarted")
-        elif by_flags or not past or not evidence.unsettled(latch):
+        elif by_flags or not (
+            (past and evidence.unsettled(latch)) or (self.glow == LIT and evidence.lingering(latch))
+        ):
             self._decide(latch, by_flags)
 
     def _decide(self, latch: Flag, by_flags: int) -> None:
@@ -160,10 +183,11 @@ class Recovery:
         tries, used = plan.config["tries"], self.tries_used
         turns_off = plan.config["on_exhausted"] == "off"
         starved = glow != LIT and self._evidence.may_be_starved()
-        # A buck stays starved, and wakes all the same, for as long as the engine is cranked.
-        cranking = plan.chip.topology == "buck" and starved
-        cranking = cranking and (glow == DARK or self._trouble_ms < LONGEST_CRANK_MS)
-        supply = cranking or (glow == DARK and self._evidence.shows_low_supply())
+        # A buck stays starved, and wakes all the same, for as long as its supply is low.
+        buck_waits = glow == DARK and plan.chip.topology == "buck"
+        cranking = buck_waits or self._trouble_ms < LONGEST_CRANK_MS
+        supply = cranking and self._evidence.may_be_cranking(glow)
+        supply = supply or ((glow == DARK or not latch.bit) and self._evidence.shows_low_supply())
         known = glow == LIT and self._log.standing == name and not turns_off
         trying = used < tries and not known and not supply
         sure = self._repeats >= SURE_REPEATS or (by_flags == LIT and self.flags.low != _BOTH)
@@ -214,7 +238,7 @@ class Recovery:
             self.mode = ""
         proven = self._evidence.no_short()
         if calm_ms >= WORKED_MS and (proven or not self._may_be_short):
-            self._repeats = self._trouble_ms = 0
+            self._repeats = self._trouble_ms = self._stillborn = 0
             self._refundable = False
             if self.tries_used and (self._blameless or self._relapses < RELAPSES):
                 self._relapses += not self._blameless

@@ -70,20 +70,18 @@ class Vout(Sensor):
             self._stopped_mv = min(self._lit_mv, most_supply_mv + 1000)
         self._settled = settled
         self._flagless = self._proved = False
+        self._latches = chip.latches
         self._contrary_ms = 0
         self._stuck_mv = -1
-        self._first_mv = self._adc() * self._scale >> 8
-        self._alive = False  # the reading has moved
         self.sample(0)
         self.begin()
 
     def sample(self, elapsed_ms: int) -> None:
         self._mv = mv = self._adc() * self._scale >> 8
-        self._alive = self._alive or abs(mv - self._first_mv) > self._first_mv >> 3
         if self._stuck_mv >= 0 and abs(mv - self._stuck_mv) > self._stuck_mv >> 3:
             self._stuck_mv = -1
         if self._lit_mv <= mv <= self._most_mv and self._stuck_mv < 0:
-            self._proved = self._alive = True
+            self._proved = True
             self.fault = ""
 
     def glow(self) -> int:
@@ -100,12 +98,17 @@ class Vout(Sensor):
     def doubt(self) -> None:
         self._proved = False
 
+    def renew(self) -> None:
+        """With no flag to check it against, the wire must prove itself at each switching on."""
+        self._proved = self._proved and not self._flagless
+        self.sample(0)
+
     def judge(self, elapsed_ms: int, flagged: bool) -> None:
         """Hold the reading against a chip that has settled, and is `flagged` or looks healthy."""
         if self.absent():
             contrary = not (flagged and self._proved)
         else:
-            low = self._mv < self._lit_mv and not flagged and not (self._flagless and self._alive)
+            low = self._mv < self._lit_mv and not flagged and not (self._flagless and self._proved)
             contrary = low or self._mv > self._most_mv
         self._contrary_ms = min(self._contrary_ms + elapsed_ms, DOUBT_MS) if contrary else 0
         if self._contrary_ms == DOUBT_MS:
@@ -161,9 +164,11 @@ class Vout(Sensor):
             self.fail()
 
     def _stopped(self) -> bool:
-        return self._zero_mv < self._mv < self._stopped_mv and self._alive and self._settled()
+        """A wire that has proved nothing is heeded only where a restart could help."""
+        heeded = self._proved or self._latches
+        return self._zero_mv < self._mv < self._stopped_mv and heeded and self._settled()
 
     def _astray(self) -> bool:
         mv = self._mv
-        astray = self._stopped_mv <= mv < self._lit_mv or self._high_mv < mv <= self._most_mv
-        return astray and self._alive and self._settled()
+        low = self._stopped_mv <= mv < self._lit_mv and self._proved
+        return (low or self._high_mv < mv <= self._most_mv) and self._settled()
