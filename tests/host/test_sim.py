@@ -67,8 +67,10 @@ def test_the_demo_shows_a_string_failing_and_the_panel_staying_lit(tmp_path, cap
     assert demo.main(tmp_path) == 0
     out = capfd.readouterr().out
     lit = re.findall(r"strings_lit +(.*)", out)
-    assert lit == ["1, 2, 3, 4, 5, 6", "1, 2, 4, 5, 6", "1, 2, 3, 4, 5, 6", "none"]
-    assert re.findall(r"state +(\w+)", out) == ["on", "degraded"]
+    every = "1, 2, 3, 4, 5, 6"
+    assert lit == [every, "1, 2, 4, 5, 6", every, every, "none"]
+    assert re.findall(r"state +(\w+)", out) == ["on", "degraded", "on"]
+    assert "supply" in out.partition("play crank")[2]
 
 
 class Terminal(contextlib.AbstractContextManager):

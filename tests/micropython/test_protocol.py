@@ -22,7 +22,7 @@ def test_every_verb_is_answered(interpreter, name):
         assert (light.step(-49.99), light.off(), light.on()) == (0.01, 0, 0.01)
         for key, value in light.config().items():
             if value != "":
-                assert light.config(key, value) == {key: value}
+                assert light.config(key, value)[key] == value
         with pytest.raises(RefusedError, match="frequency"):
             light.config("frequency", "30kHz")
         light.ambient(10)

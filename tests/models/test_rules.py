@@ -69,7 +69,7 @@ BREAKS = [
     ("sync_duty", cold("BD82A26", {"sync": clock(270e3, 0.61), "en": HIGH})),
     ("early_restart", lit("BD81A76", RESTART, 6, {"en": HIGH})),  # 17 V and 40 uF take 6.7 ms
     ("early_restart", lit("BD81A44", RESTART, 1.9, {"en": HIGH})),
-    ("early_restart", lit("BD82A26", RESTART, 1.6, {"en": HIGH})),  # 26.6 V and 22 uF: 1.8 ms
+    ("early_restart", lit("BD82A26", RESTART, 1.6, {"en": HIGH}, c_out=22e-6)),  # 26.6 V: 1.8 ms
     ("early_restart", lit("BD81A44", RESTART, 49, {"en": HIGH}, discharge_time=0.05)),
     ("start_duty", cold("BD81A44", {"leden1": HIGH, "en": HIGH, "pwm": pwm(5 * US)}, 200)),
     (
@@ -121,7 +121,7 @@ AT_THE_LIMIT = [
     lit("BD81A44", RESTART, 2, {"en": HIGH}),
     cold("BD81A44", {"leden1": HIGH, "en": HIGH, "pwm": pwm(15 * US)}, 200),
     lit("BD82A26", {"pwm": pwm(500)}, 5, {"pwm": pwm(750)}, 5, {"pwm": pwm(5 * MS - 500)}),
-    lit("BD82A26", RESTART, 1.8, {"en": HIGH}),
+    lit("BD82A26", RESTART, 1.8, {"en": HIGH}, c_out=22e-6),
     lit("BD8113", {"pwm": pwm(25 * US)}),
     lit("BD6581", {"pwmdrv": pwm(50 * US)}, 5, {"pwmdrv": pwm(5 * MS - 50 * US)}),
 ]

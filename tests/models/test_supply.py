@@ -112,11 +112,12 @@ def test_a_dim_panel_is_carried_where_a_bright_one_is_not():
 
 
 def test_the_bd6581_starves_without_latching_unless_failsel_is_high():
-    model = running("BD6581", {"pwmdrv": HIGH, "supply": 2.5}, 40)
+    model = running("BD6581", {"pwmdrv": HIGH, "supply": 2.5}, 40, r_cs=0.047)
     assert not model.lit
     assert go(model, {"supply": 12}, 5).lit
     steps = [{"failsel": HIGH, "rstb": HIGH, "pwmdrv": HIGH, "pwmpow": HIGH}, 5, {"supply": 2.5}, 9]
-    model = play("BD6581", [*steps, {"supply": 0}, 40, {"supply": 12}, 40], input="pwmpow")
+    steps += [{"supply": 0}, 40, {"supply": 12}, 40]
+    model = play("BD6581", steps, input="pwmpow", r_cs=0.047)
     assert not model.lit
     assert go(model, {"rstb": LOW}, 5, {"rstb": HIGH}, 5).lit
 

@@ -126,7 +126,7 @@ def test_the_vout_pin_has_its_share_until_its_wire_fails(start, fault, volts):
 
 
 def test_the_divider_loads_the_rail():
-    circuit = Circuit(support.board("BD81A44", vout=DIVIDER), Clock())
+    circuit = Circuit(support.board("BD81A44", vout=DIVIDER, power={"r_ovp_top": "360k"}), Clock())
     circuit.model.set_supply(0)
     circuit.clock.advance(40e-6 / (1 / 380e3 + 1 / 200e3) * S)
     assert circuit.model.rail.volts == pytest.approx(12 / math.e)

@@ -45,7 +45,7 @@ class Recovery:
         self._cause = ""
         self._valid = self._starved = False
         self._wary = False  # there is a past to count from
-        self._wishes = 0
+        self._wishes = self._asked_ms = 0
         self._asked = self._dipped = self._may_be_short = self._blameless = False
         self._starting = False  # the last latch came with a start
         self._forget()
@@ -111,8 +111,7 @@ class Recovery:
         self._repeats = 0  # restarts in a row that have not helped
         self._relapses = self._doublings = self._stillborn = 0
         self._calm_ms = self._run_ms = self._trouble_ms = 0
-        self._restarted_ms = LONG_MS
-        self._asked_ms: int = LONG_MS
+        self._restarted_ms = self._asked_ms = LONG_MS
         self._refundable = False
         self.flags.forgive()
 
