@@ -18,10 +18,10 @@ Pin(22, Pin.IN).irq(hang, Pin.IRQ_RISING)
 
 @pytest.mark.parametrize("chip", support.CHIPS)
 def test_each_chip_goes_from_floor_to_full_and_restarts(rig, chip):
-    pico = rig(chip)
+    pico = rig(chip, power={"BD81A76": INTERNAL, "BD8113": support.STARTS_DIM}.get(chip, {}))
     edges = pico.edges["pwmdrv" if chip == "BD6581" else "pwm"]
     pico.request("set", "0.01")
-    pico.run(250)
+    pico.run(1100 if chip == "BD81A76" else 250)  # until its starting duty is over
     assert 1 <= pulses(edges)[-1][1] / support.SHORTEST_NS[chip] <= 1.01
     pico.request("set", "100", "100")
     pico.run(150)

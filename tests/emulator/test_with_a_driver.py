@@ -1,0 +1,80 @@
+"""The emulated Pico and a chip's model in one loop: the model drives the FAIL pins and VOUT."""
+
+import pytest
+
+import support
+from backlightctl.sim.circuit import Circuit
+from backlightctl.sim.clock import MS, Clock
+from backlightctl.sim.waves import HIGH, LOW, Wave
+from devtools.rig import pulses
+
+INTERNAL = {"sync": "internal"}  # a SYNC clock slows the emulator several times
+PERIOD_NS = 5 * MS
+
+
+class Driver:
+    """Follows the Pico every half millisecond. The `rig` fixture judges the exact edges later."""
+
+    def __init__(self, pico):
+        self.pico = pico
+        self.clock = Clock()
+        self.circuit = Circuit(pico.board, self.clock)
+        self.model = self.circuit.model
+        self._flags = {"fail1": False, "fail2": False}
+
+    def run(self, ms):
+        pico, gpios = self.pico, self.pico.gpios
+        for _ in range(int(2 * ms)):
+            pico.run(0.5)
+            self.clock.advance(pico.ns)
+            enabled = pico.level(gpios["en"])
+            for name in gpios.keys() - {"pwm", "sync", "fail1", "fail2"}:
+                self.circuit.drive(gpios[name], HIGH if pico.level(gpios[name]) else LOW)
+            self.circuit.drive(gpios["pwm"], self._pwm() if enabled else LOW)
+            for name, was_low in self._flags.items():  # the emulator makes an edge of each call
+                self._flags[name] = low = getattr(self.model, name)
+                if low != was_low:
+                    pico.drive(gpios[name], not low)
+            if sense := pico.board.inputs.get("vout"):
+                pico.set_volts(sense["pin"], self.circuit.volts(sense["pin"]))
+
+    def _pwm(self):
+        start, width = (pulses(self.pico.edges["pwm"][-3:]) or [(0, 0)])[-1]
+        return Wave.of(PERIOD_NS, width) if self.pico.ns - start < 2 * PERIOD_NS else LOW
+
+
+def test_a_dim_boost_comes_back_from_a_crank(rig):
+    pico = rig("BD81A44", power=INTERNAL)
+    driver = Driver(pico)
+    pico.request("set", "1")
+    driver.run(300)
+    model, duty = driver.model, driver.model.duty
+    assert model.lit == model.wired
+    for volts, ms in ((3, 250), (6, 300)):
+        model.set_supply(volts)
+        driver.run(ms)
+        assert volts > 3 or not model.lit
+    model.set_supply(12)
+    driver.run(1200)
+    assert (model.lit, model.duty) == (model.wired, pytest.approx(duty))
+    reply = pico.request("status")
+    assert (reply["state"], reply["restarts"]) == ("on", 0)
+    assert ("supply", "waiting") in support.logged(pico)
+
+
+def test_a_sensed_restart_waits_for_the_real_discharge(rig):
+    pico = rig(power=INTERNAL, vout=support.VOUT)
+    driver = Driver(pico)
+    pico.request("set", "50")
+    driver.run(250)
+    reply, starts = pico.request("status"), len(pico.edges["en"])
+    assert (reply["lit"], reply["inputs"]["vout"]) == (True, pytest.approx(17, abs=0.2))
+    driver.model.inject("short")
+    while len(pico.edges["en"]) < starts + 2 and pico.ns < 5000 * MS:
+        driver.run(10)
+    driver.model.heal()
+    driver.run(200)
+    (fell, _), (rose, _) = pico.edges["en"][-2:]
+    real_ms = 3 * 17 * 40e-6 / (4 * 0.076) * 1000
+    assert real_ms <= (rose - fell) / MS < 18.9  # the worst case, which it waits with no divider
+    assert driver.model.lit == driver.model.wired
