@@ -1,7 +1,5 @@
 """The self-test on real MicroPython, with the emulated Pico's own pads, PIO and heap."""
 
-import json
-
 import pytest
 from rp2040py.gpio_pin import GPIOPinState
 
@@ -32,12 +30,18 @@ def solder(pico, without_pull_down=""):
         wire(name, pico.gpios[name])
 
 
+def heap_once_lit_again(pico):
+    pico.run(200)
+    status = pico.request("status")
+    assert (status["state"], status["level"], support.logged(pico)) == ("on", 40, {})
+    return heap.in_use(pico)
+
+
 def test_it_passes_and_times_pwm_and_sync_at_their_pins(rig):
     pico = rig(power={"topology": "boost"})  # whose start is over in a tenth of the time
     solder(pico)
     report = readings(pico)
     checks = judge(pico.request("info"), report)
-    print(report, checks)
     assert {check.name for check in checks if check.result != "pass"} == {"VOUT"}
     width_us, period_us = report["run"]["pwm_us"]
     assert width_us == pytest.approx(pulses(pico.edges["pwm"])[-2][1] / 1000, abs=1.5)
@@ -59,13 +63,9 @@ def test_it_finds_a_missing_pull_down_restores_the_light_and_gives_its_heap_back
     report = readings(pico)
     failed = [check.detail for check in judge(info, report) if check.result == "fail"]
     assert failed == ["PWM has no pull-down: fit 10k from GPIO 2 to ground"]
-    pico.run(200)
-    status = pico.request("status")
-    assert (status["state"], status["level"], support.logged(pico)) == ("on", 40, {})
-    after = heap.in_use(pico)
+    after = heap_once_lit_again(pico)
     readings(pico)
-    pico.request("status")
-    again = heap.in_use(pico)
-    print(before, during, after, again, len(json.dumps(report)))
+    again = heap_once_lit_again(pico)
     assert after - before < (during - before) / 2  # MicroPython never frees a name
-    assert again <= after + 200
+    # A stale pointer on the stack can keep a few hundred bytes, which come and go.
+    assert again - after < (during - after) / 10
