@@ -7,7 +7,7 @@ import support
 from backlightctl.diagnosis import judge
 from devtools import heap
 from devtools.rig import installed, pulses
-from selftesting import readings
+from selftesting import details, readings
 
 INTERNAL = {"sync": "internal"}  # a SYNC clock slows the emulator several times
 
@@ -69,3 +69,26 @@ def test_it_finds_a_missing_pull_down_restores_the_light_and_gives_its_heap_back
     assert after - before < (during - before) / 2  # MicroPython never frees a name
     # A stale pointer on the stack can keep a few hundred bytes, which come and go.
     assert again - after < (during - after) / 10
+
+
+def test_it_reads_vout_often_enough_to_time_a_discharge(rig):
+    pico = rig(power=INTERNAL, vout=support.VOUT)
+    solder(pico)
+    enable, fall_ms = pico.gpios["en"], 9  # 17 V on 40 uF, at 76 mA
+    pico.request("selftest")
+    pico.run_until(lambda: pico.level(enable), 1000)
+    for volts in range(18):
+        pico.set_volts(support.VOUT["pin"], volts / 16)
+        pico.run(3)
+    while pico.level(enable):
+        pico.run(0.5)
+    for volts in reversed(range(17)):
+        pico.run(fall_ms / 17)
+        pico.set_volts(support.VOUT["pin"], volts / 16)
+    pico.run(100)
+    report = pico.request("selftest", "result")
+    assert {"VOUT", "Discharge"} <= details(judge(pico.request("info"), report), "pass").keys()
+    above_us, below_us = report["run"]["drain"]["us"]
+    down_us = fall_ms * 1000 * 14 / 17  # at 3 V
+    assert above_us - 1000 < down_us < below_us + 1000
+    assert below_us - above_us < fall_ms * 1000 / 2

@@ -18,6 +18,11 @@ def outputs(chip):
     return [name for name in support.board(chip).gpios() if name not in ("fail1", "fail2")]
 
 
+def excuse(virtual, rule):
+    """Forget a rule that the mistake itself breaks, whatever the firmware does."""
+    virtual.model.violations[:] = [v for v in virtual.model.violations if rule not in v.rule]
+
+
 @BOTH_PORTS
 @pytest.mark.parametrize(("chip", "pin"), [(c, pin) for c in support.CHIPS for pin in outputs(c)])
 def test_a_missing_pull_down_is_named(start, chip, pin, mcu):
@@ -66,7 +71,7 @@ def test_a_bridge_is_named_and_lights_nothing(start, chip, pins, mcu):
     # These two bridges are themselves against the datasheet, whenever either pin moves.
     excused = {("BD8113", "pwm", "sync"): "sync_", ("BD6581", "rstb", "failsel"): "failsel"}
     if rule := excused.get((chip, *pins)):
-        virtual.model.violations[:] = [v for v in virtual.model.violations if rule not in v.rule]
+        excuse(virtual, rule)
 
 
 def test_a_bridge_to_a_flag_is_named(start):
@@ -96,7 +101,7 @@ def test_with_an_output_stuck_high_nothing_else_is_raised(start, chip, role):
     raised = support.History(virtual, lambda: virtual.model.pin(other) == HIGH)
     assert f"{pin.upper()} (GPIO" in failures(virtual)["Shorts"]
     assert raised.values == [False]
-    virtual.model.violations.clear()  # a chip that is enabled for good has no PWM
+    excuse(virtual, "pwm_low")  # a chip that is enabled for good has no PWM
 
 
 @BOTH_PORTS
@@ -198,7 +203,7 @@ def test_flags_alone_do_not_vouch_for_the_light(start):
     virtual = start()
     virtual.miswire("open_wire", "pwm")
     assert "see whether the panel glows" in details(checks(virtual), "pass")["Start"]
-    virtual.model.violations.clear()  # the chip gets no PWM
+    excuse(virtual, "pwm_low")  # the chip gets no PWM
 
 
 def test_a_bridge_to_the_analog_pin_is_among_the_causes(start):

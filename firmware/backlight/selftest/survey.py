@@ -18,6 +18,8 @@ def survey(chip: "Chip", outputs: "dict[str, Output]", flags: "dict[str, Tap]") 
     """
     names = [name for name in chip.PINS if name in outputs and name != chip.analog_pin]
     pads = [Pad(outputs[name]) for name in names]
+    if pads[0].high():  # the chip is not disabled, and a strap that is let go would change
+        return {chip.ENABLE_PIN: {"stuck": "low" if pads[0].off else "high"}}
     taps: list[Tap] = list(pads)
     taps += flags.values()
     found: dict[str, Any] = {}
@@ -33,8 +35,6 @@ def survey(chip: "Chip", outputs: "dict[str, Output]", flags: "dict[str, Tap]") 
             else:
                 found[name] = _move(pad, index, taps, names + list(flags))
             pad.release()
-            if found[chip.ENABLE_PIN]["stuck"]:
-                break  # the chip is not disabled
     finally:
         for pad in pads:
             pad.drive(pad.off)

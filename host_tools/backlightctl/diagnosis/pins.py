@@ -46,9 +46,10 @@ def _bridges(readings: Readings) -> list[tuple[str, ...]]:
 def shorts(readings: Readings) -> Iterator[Check]:
     outputs, problems = readings.outputs, []
     analog = readings.report["analog_pin"]  # which stays driven while the others move
-    bridged = [f"a bridge to {analog.upper()}"] if analog else []
     for name, pin in outputs.items():
         if level := pin["stuck"]:
+            other = "another output" if name == readings.chip.ENABLE_PIN else analog.upper()
+            bridged = [f"a bridge to {other}"] if other else []
             cause = likely(f"a short to {'3.3 V' if level == 'high' else 'ground'}", *bridged)
             problems.append(
                 f"{name.upper()} (GPIO {readings.gpios[name][0]}) stays {level}. {cause}"
@@ -56,9 +57,9 @@ def shorts(readings: Readings) -> Iterator[Check]:
     for net in _bridges(readings):
         problems.append(f"{pin_names(net)} move together. {likely('a bridge between their wires')}")
     if astray := readings.report.get("astray"):
+        what = "were not as set" if astray[1:] else "did not go high"
         other = "a bridge between their wires" if astray[1:] else "a bridge to a pin that is low"
-        causes = likely(other, "a short")
-        problems.append(f"{pin_names(astray)} did not follow the start's sequence. {causes}")
+        problems.append(f"{pin_names(astray)} {what} in the start. {likely('a short', other)}")
     yield from (Check("Shorts", FAIL, problem) for problem in problems)
     if not problems:
         moved = [name for name, pin in outputs.items() if "followers" in pin]
