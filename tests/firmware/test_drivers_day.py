@@ -12,6 +12,7 @@ from driving import lamps, level_of, level_seen, shine
 from support import PORTS, ask, duties
 
 DAYS = int(os.environ.get("DRIVER_DAYS", 3))
+FIRST_DAY = int(os.environ.get("DRIVER_FIRST_DAY", 0))  # a day's number is its seed
 EVENTS = 150
 DARK_LUX = 10
 CYCLE_MS = 12  # until a new duty is on the pin
@@ -28,18 +29,24 @@ class Day:
         self.rises_until = {}  # for each cause that may brighten the light, a time
         self.stirs_until = 0  # when the light has followed all but the commands
         self.waking_until = 0  # a brief fade from off counts as having arrived
+        self.boots = virtual.boots
         self.judged = Counter()
 
     @property
     def now(self):
         return self.virtual.clock.now / MS
 
+    @property
+    def night(self):
+        return self.lamps or self.lux <= DARK_LUX
+
     def wait(self, wait_ms):
         """The levels meanwhile. At night, they may rise only for a cause."""
         since, first = len(self.history.changes) - 1, self.now
         self.virtual.run(wait_ms)
+        assert self.virtual.boots == self.boots, "the firmware crashed"
         changes = [(when, level_of(duty)) for when, duty in self.history.changes[since:]]
-        if self.lamps or self.lux <= DARK_LUX:
+        if self.night:
             quiet_from = max([first, *self.rises_until.values()])
             self.judged["night"] += quiet_from < self.now
             for (_, before), (when, after) in pairwise(changes):
@@ -106,13 +113,23 @@ class Day:
         before, circuit.celsius = circuit.celsius, self.rng.choice([25, 25, 25, 80, 95])
         self.stir("heat", circuit.celsius < before)
 
+    def loose_wire(self):
+        """A sensor fails for a while. Only its return may brighten the light."""
+        self.wait(max(0, self.stirs_until - self.now))
+        fault = self.rng.choice(["ambient_open", "ambient_short", "ntc_open"])
+        self.virtual.inject(fault)
+        self.wait(4000)
+        self.virtual.heal()
+        self.stir("heat" if fault == "ntc_open" else "lux", True)
+
     def cut_power(self):
         self.wait(self.rng.choice([0, 10_100, 10_100]))
         stood = self.now - self.history.changes[-1][0] >= 10_000 and self.now > self.stirs_until
         before, since = level_seen(self.virtual), len(self.history.changes)
         self.virtual.reset("power")
         self.virtual.run(1500)
-        if stood and self.lux <= DARK_LUX:
+        self.boots += 1
+        if stood and self.night:
             start = level_of(max(self.history.values[since:], default=0))
             assert start <= before + 10 + ROUNDING, f"a start at {start} after {before}"
             self.judged["start"] += 1
@@ -122,12 +139,12 @@ class Day:
 @pytest.mark.parametrize("mcu", PORTS)
 def test_the_light_does_what_the_driver_means(dashboard, mcu):
     judged = Counter()
-    for number in range(DAYS):
+    for number in range(FIRST_DAY, FIRST_DAY + DAYS):
         rng = random.Random(f"{mcu} {number}")
         with dashboard(mcu=mcu) as virtual:
             day = Day(virtual, rng)
             events = [day.step] * 3 + [day.set, day.light, day.cut_power] * 2
-            events += [day.switch, day.auto, day.switch_lamps, day.heat]
+            events += [day.switch, day.auto, day.switch_lamps, day.heat, day.loose_wire]
             for _ in range(EVENTS):
                 rng.choice(events)()
                 day.wait(rng.choice([60, 60, 400, 1500, 6000]))

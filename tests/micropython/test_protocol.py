@@ -41,3 +41,22 @@ def test_the_state_is_saved_on_leaving_and_read_at_the_next_start(interpreter):
     eventually((interpreter.flash / "backlightctl" / "state").exists)
     with Backlight(interpreter(), timeout=20) as light:
         assert (light.get(), light.config("curve")) == (12.34, {"curve": "log"})
+
+
+def test_corrections_and_the_longest_fade_are_worked_out_and_saved(interpreter):
+    """Their modules load on first use, and the brightest light gives their largest products."""
+    with Backlight(interpreter(bundle.build(support.board()).installed()), timeout=20) as light:
+        light.set(1)
+        eventually(lambda: light.status()["state"] == "on")
+        light.set(100, fade=3600)
+        assert 2 <= light.step(1) < 3
+        assert "auto has no reading" in light.request("auto", "on")["warning"]
+        for lux, level, chosen in ((0, 10, 4), (200_000, 100, 60)):
+            eventually(lambda lux=lux, level=level: (light.ambient(lux), light.get())[1] == level)
+            light.set(chosen, fade=3600)
+        eventually(lambda: (light.ambient(0), light.get())[1] == 4)
+        light.request("maintenance")
+    eventually((interpreter.flash / "backlightctl" / "state").exists)
+    with Backlight(interpreter(), timeout=20) as light:
+        both = [{"lux": 0, "level": 4}, {"lux": 200_000, "level": 60}]
+        eventually(lambda: light.status()["corrections"] == both)
