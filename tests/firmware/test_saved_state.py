@@ -241,15 +241,18 @@ def test_switching_on_is_saved_at_once_even_after_a_burst(start):
     assert status(virtual, "level") == 50
 
 
-@pytest.mark.parametrize("off_ms", [500, 5100, 6100, 7100, 8100])
-def test_the_worst_pattern_saves_no_more_than_the_manual_says(start, off_ms):
-    virtual = start(level=100)
-    spend_credit(virtual, 99)
-    saves, began = saves_ms(virtual), virtual.clock.now
-    while virtual.clock.now - began < 300_000 * MS:
-        typed(virtual, b"off\n", off_ms)
-        typed(virtual, b"on\n", 100)
-    assert len(saves) <= 300 / 3 + 2  # one in 3 s
+def test_the_worst_pattern_saves_as_often_as_the_manual_says(start):
+    """Two saves in 7 s: the off that has stood, and the on that follows it."""
+    counts = {}
+    for off_ms in (500, 5100, 6100, 6500, 6900, 7400, 8100):
+        virtual = start(level=100)
+        spend_credit(virtual, 99)
+        saves, began = saves_ms(virtual), virtual.clock.now
+        while virtual.clock.now - began < 210_000 * MS:
+            typed(virtual, b"off\n", off_ms)
+            typed(virtual, b"on\n", 100)
+        counts[off_ms] = len(saves)
+    assert max(counts.values()) == pytest.approx(2 * 210 / 7, abs=2), counts
 
 
 @pytest.mark.parametrize("cause", ["power", "watchdog"])
