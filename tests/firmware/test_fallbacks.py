@@ -100,3 +100,23 @@ def test_stale_lux_falls_back_only_by_day(start, lux, level):
     ask(virtual, f"ambient {lux}")
     virtual.run(15_000)
     assert (status(virtual, "level"), status(virtual, "inputs")["lux"]) == (level, None)
+
+
+@pytest.mark.parametrize("mcu", PORTS)
+@pytest.mark.parametrize(
+    ("lux", "first_v", "last_v", "level"), [(0, 0.3, 0.05, 10), (100_000, 2.9, 3.1, 100)]
+)
+def test_a_drifted_sensor_is_believed_after_a_power_cut_but_only_there(
+    dashboard, mcu, lux, first_v, last_v, level
+):
+    virtual = dashboard(lux, mcu=mcu)
+    feed(virtual, "ambient", drift(first_v, last_v, 1000))
+    virtual.run(10_000)
+    history = duties(virtual)
+    for _ in range(2):
+        power_cycle(virtual)
+        virtual.run(10_000)
+    assert (status(virtual, "level"), len(set(history.values)), logged(virtual)) == (level, 2, {})
+    feed(virtual, "ambient", lambda _: 0 if lux else 3.3)
+    power_cycle(virtual)
+    assert (status(virtual, "level"), status(virtual, "fault")) == (40, "ambient_sensor")

@@ -33,6 +33,7 @@ class Arbiter:
         self.corrections: Corrections | None = None
         self.course: Course | None = None  # of a long fade
         self.lux = -1  # while there is no reading
+        self.rail_mv = -1  # where the light sensor has drifted out of its range, if it has
         self.target = self.goal = self.night_level = 0
         self.limit = "request"
         self.wheel = FULL  # the part of the night level that the dimmer wheel leaves

@@ -51,8 +51,20 @@ class Ambient(AnalogSensor):
         if self._held < 0:
             self.sample(0)
 
+    def resume(self, rail_mv: int) -> None:
+        """Before the reset it had drifted out to there. If it still is, that is no fault."""
+        self._arbiter.rail_mv = rail_mv
+        if self.fault:
+            self.fault, self._mean_mv, self._contrary = "", rail_mv, self.DOUBT - 1
+            self.sample(0)
+
     def sample(self, elapsed_ms: int) -> None:
-        lux = self.read()
+        lux, arbiter = self.read(), self._arbiter
+        if lux is not None:
+            out = not self._valid_mv[0] <= self._mean_mv <= self._valid_mv[1]
+            if out != (arbiter.rail_mv >= 0):
+                arbiter.note_change()
+            arbiter.rail_mv = self._mean_mv if out else -1
         self._host_left_ms = max(0, self._host_left_ms - elapsed_ms)
         if self._host_left_ms:
             lux = self._host_lux

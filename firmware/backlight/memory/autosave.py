@@ -105,6 +105,8 @@ class Autosave:
         self._saved_corrections: Corrections | None = None
         state = {"on": arbiter.on, "level": self._saved_level, "auto": arbiter.auto, "offset": 0}
         state["night_choice"] = arbiter.night_choice
+        if arbiter.rail_mv >= 0:
+            state["rail_mv"] = arbiter.rail_mv
         if arbiter.corrections:
             state.update(arbiter.corrections.saved())
             self._saved_corrections = type(arbiter.corrections)(state)
