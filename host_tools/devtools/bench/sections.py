@@ -143,7 +143,10 @@ SECTIONS = {
     "wear": Section(
         "Flash lifetime",
         _wear,
-        {"saves": Figure("Saves until a block wears out, millions", 1)},
+        {
+            "saves": Figure("Saves until a block wears out, millions", 1),
+            "worst": Figure("Hours of the worst pattern, without a pause", 0),
+        },
         "Board",
     ),
 }

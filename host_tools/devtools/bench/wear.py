@@ -5,12 +5,16 @@ from typing import Any
 
 from littlefs.context import UserContext
 
+from backlightctl import board
+from backlightctl.sim import VirtualBoard
+
 from ..pico import BLOCK_BYTES, BLOCKS, new_littlefs
 from . import Figures
 
 SAVES = 20_000
 STATE_BYTES = 1100  # with a full fault log and several settings
 RATED_ERASES = 100_000
+OFF_MS, ON_MS, ROUNDS = 6900, 100, 30  # the pattern that saves most often
 
 
 class _Flash(UserContext):  # type: ignore[misc]
@@ -23,6 +27,19 @@ class _Flash(UserContext):  # type: ignore[misc]
         return super().erase(config, block)
 
 
+def _worst_saves_an_hour() -> float:
+    """An off is saved once it has stood for a while, and the on after it at once."""
+    with VirtualBoard(board.load("pico-bd81a76")) as virtual:
+        virtual.request("set", "100")
+        virtual.run(1000)
+        written: list[str] = []
+        virtual.files.before_write = written.append
+        for line, wait_ms in ((b"off\n", OFF_MS), (b"on\n", ON_MS)) * ROUNDS:
+            virtual.send(line)
+            virtual.run(wait_ms)
+    return written.count("/backlightctl/state") * 3_600_000 / (ROUNDS * (OFF_MS + ON_MS))
+
+
 def lifetime() -> Figures:
     flash = _Flash()
     filesystem = new_littlefs(flash)
@@ -31,4 +48,5 @@ def lifetime() -> Figures:
         with filesystem.open("home/state.new", "wb") as file:
             file.write(bytes(STATE_BYTES))
         filesystem.rename("home/state.new", "home/state")
-    return {"saves": RATED_ERASES / max(flash.erases.values()) * SAVES / 1e6}
+    saves = RATED_ERASES / max(flash.erases.values()) * SAVES
+    return {"saves": saves / 1e6, "worst": saves / _worst_saves_an_hour()}
