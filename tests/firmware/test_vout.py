@@ -64,6 +64,17 @@ def test_the_starting_duty_is_let_go_once_vout_is_up(start, chip):
     assert held_ms[1] < min(held_ms[0], 30)
 
 
+def test_an_over_voltage_is_not_taken_for_a_start_that_has_succeeded(start):
+    virtual = start("BD81A76", power={"topology": "boost"}, leds={"series": 8}, **sensing())
+    virtual.inject("overvoltage")
+    ask(virtual, "set 0.01")
+    virtual.run(60)
+    virtual.heal()
+    en = enables(virtual)
+    virtual.run(2000)
+    assert (virtual.model.lit, en.values) == (virtual.model.wired, [True])
+
+
 @pytest.mark.parametrize(("fault", "lit"), [("short", True), ("anode", False)])
 def test_faults_narrows_the_causes(start, fault, lit):
     virtual = start("BD81A76", 100, **sensing())

@@ -153,7 +153,8 @@ class Vout(Sensor):
         mv, last_mv, self._last_mv = self._mv, self._last_mv, self._mv
         self._from_mv = least_mv = min(self._from_mv, mv)
         level = abs(mv - last_mv) <= mv >> 7
-        return self.glow() == LIT and mv > least_mv + (least_mv >> 4) and level
+        working = self.glow() == LIT and mv <= self._high_mv
+        return working and mv > least_mv + (least_mv >> 4) and level
 
     def report(self) -> bytes:
         return b'"vout": null' if self.fault else b'"vout": %.1f' % (max(0, self._mv) / 1000)
