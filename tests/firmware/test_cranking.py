@@ -3,7 +3,7 @@
 import pytest
 
 from backlightctl.sim.models import FAST, SLOW
-from support import CHIPS, FLAGGED_CHIPS, enables, logged, sensing, shows, status
+from support import CHIPS, FLAGGED_CHIPS, PORTS, enables, logged, sensing, shows, status
 
 BACK_MS = 2000
 
@@ -123,3 +123,32 @@ def test_the_good_strings_of_a_degraded_panel_come_back_from_each_crank(start, c
         assert virtual.model.lit == virtual.model.wired - {1}
         virtual.run(10_000)
         assert status(virtual, "limit") == "request"
+
+
+def impatient_bd82a26(start, sensed, mcu="rp2040"):
+    """At full load, with no tries to spend on what is not a fault."""
+    return start("BD82A26", 100, recovery={"tries": 0}, **sensing(sensed, mcu))
+
+
+@pytest.mark.parametrize("mcu", PORTS)
+@pytest.mark.parametrize("sensed", [False, True])
+@pytest.mark.parametrize("after_ms", range(60, 500, 40))
+def test_a_failed_diagnosis_soon_after_a_restart_is_neither_heat_nor_a_string(
+    start, after_ms, sensed, mcu
+):
+    virtual = impatient_bd82a26(start, sensed, mcu)
+    virtual.run(virtual.crank(dip_v=3, dip_ms=30, plateau_v=12, plateau_s=0) + after_ms)
+    virtual.run(virtual.crank(dip_v=0, dip_ms=30, plateau_v=6.2, plateau_s=2.5))
+    assert is_back(virtual, 1)
+
+
+@pytest.mark.parametrize("sensed", [False, True])
+@pytest.mark.parametrize("gap_ms", range(60, 1000, 40))
+def test_a_train_of_dips_at_full_load_is_not_taken_for_a_lasting_fault(start, gap_ms, sensed):
+    virtual = impatient_bd82a26(start, sensed)
+    for _ in range(7):
+        virtual.run(gap_ms)
+        virtual.run(virtual.crank(dip_v=3, dip_ms=30, plateau_v=12, plateau_s=0))
+    if gap_ms < 250 and not sensed:  # each may fall within a start, just as a short's latch does
+        virtual.run(8000)
+    assert is_back(virtual, 1)

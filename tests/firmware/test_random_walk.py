@@ -103,6 +103,11 @@ def mend(virtual):
             ask(virtual, f"config {key} default")
 
 
+def is_calm(virtual):
+    reply = ask(virtual, "status")
+    return (reply["state"], reply["restarts"]) == ("on", 0)
+
+
 def episodes(start, chip, mcu, steps):
     for episode in range(max(4, STEPS // steps)):
         rng = random.Random(f"{chip} {mcu} {episode}")
@@ -136,6 +141,8 @@ def test_no_rule_is_broken_and_mended_hardware_lights_again(start, chip, mcu):
         level = rng.randint(20, 100)
         ask(virtual, f"set {level}")  # more light: a try, where the flags cannot tell
         virtual.run(2500)
+        if status(virtual, "limit") == "temperature":  # it comes back from 20 by 1 a second
+            virtual.run(80_000 - 15_000)
         reply = ask(virtual, "status")
         if not (reply["state"] == "degraded" and reply["lit"]):  # which keeps its latched string
             assert (reply["state"], reply["level"]) == ("on", level), episode
@@ -163,8 +170,5 @@ def test_a_sound_panel_is_back_within_two_seconds_of_its_supply(start, chip, mcu
                 virtual.run(2000)
                 where = episode, virtual.clock.now / MS
                 assert (model.lit, model.duty) == (model.wired, duty), where
-                assert (
-                    wait_until(virtual, lambda v=virtual: not status(v, "restarts"), 2000, 200)
-                    < 2000
-                ), where
-                assert (status(virtual), model.violations) == ("on", []), where
+                assert wait_until(virtual, lambda v=virtual: is_calm(v), 2000, 200) < 2000, where
+                assert model.violations == [], where

@@ -129,7 +129,11 @@ class Flags:
         """Whether FAIL2 fell with FAIL1, as it does when an open string drives VOUT into OVP."""
         if self.count < 2 or self._flags[0].fell_us < 0 or self._flags[1].fell_us < 0:
             return False
-        apart_us = self._flags[1].fell_us - self._flags[0].fell_us & _US_MASK
+        first, second = self._flags
+        # A pre-boost just before hides the edge of a FAIL1 that also warns of heat.
+        if first.meaning.response == base.DERATE and 0 <= first.low_ms == second.low_ms:
+            return True
+        apart_us = second.fell_us - first.fell_us & _US_MASK
         return apart_us < TOGETHER_US or apart_us > _US_MASK - TOGETHER_US
 
     def alone(self) -> bool:

@@ -45,7 +45,7 @@ class Recovery:
         self._cause = ""
         self._valid = self._starved = False
         self._wary = False  # there is a past to count from
-        self._wishes = self._asked_ms = 0
+        self._wishes = self._asked_ms = self._restarted_low = 0
         self._asked = self._dipped = self._may_be_short = self._blameless = False
         self._starting = False  # the last latch came with a start
         self._forget()
@@ -158,9 +158,12 @@ class Recovery:
         if not latch:
             return
         chip = supervisor.plan.chip
-        has_run = self._repeats > 0 or (chip.FAIL1_MAY_HOLD and bool(self._log.standing))
-        by_flags = evidence.by_flags(latch, has_run)
         self._starting = self._run_ms - latch.low_ms <= chip.hold_ms + chip.latch_ms + LOST_MS
+        if chip.FAIL1_MAY_HOLD:
+            has_run = self._repeats > 0 or bool(self._log.standing)
+        else:
+            has_run = self._repeats > 0 and self._starting and flags.low == self._restarted_low
+        by_flags = evidence.by_flags(latch, has_run)
         lost = self._starting and latch.bit and not flags.opened()
         lost = lost and evidence.glow(by_flags) != LIT
         if lost and not self._dipped and latch.low_ms >= LOST_MS and supervisor.start_harder():
@@ -221,7 +224,7 @@ class Recovery:
     def _restart(self, name: str, mode: str, action: str) -> None:
         self._log.record(name, action, self.flags.low, self.glow)
         self.mode, self._cause = mode, name
-        self._restarted_ms = 0
+        self._restarted_ms, self._restarted_low = 0, self.flags.low
         self._supervisor.restart()
 
     def _give_up(self, name: str, low: int) -> None:
@@ -236,6 +239,8 @@ class Recovery:
         if calm_ms >= CALM_MS:
             self.mode = ""
         proven = self._evidence.no_short()
+        if proven:  # whatever comes now is new, however soon
+            self._repeats = 0
         if calm_ms >= WORKED_MS and (proven or not self._may_be_short):
             self._repeats = self._trouble_ms = self._stillborn = 0
             self._refundable = False
