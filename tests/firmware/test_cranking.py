@@ -152,3 +152,15 @@ def test_a_train_of_dips_at_full_load_is_not_taken_for_a_lasting_fault(start, ga
     if gap_ms < 250 and not sensed:  # each may fall within a start, just as a short's latch does
         virtual.run(8000)
     assert is_back(virtual, 1)
+
+
+@pytest.mark.parametrize("inverted", [("fail2",), ("fail1", "fail2")])
+def test_a_dip_is_no_led_fault_where_fail2_is_pulled_up_to_the_chips_regulator(start, inverted):
+    gpios = {"fail1": 10, "fail2": 11}
+    virtual = start(
+        "BD8113", 60, pins={pin: {"gpio": gpios[pin], "invert": True} for pin in inverted}
+    )
+    duty = virtual.model.duty
+    outage(virtual, 40)
+    assert is_back(virtual, duty)
+    assert "led_fault" not in str(logged(virtual))

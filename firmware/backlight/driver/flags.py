@@ -173,7 +173,9 @@ class Flags:
             self._log.record(base.SUPPLY, "passed", released)
         for flag in self._flags:
             if released & flag.mask:
-                self._pass(flag, not both)
+                # A flag that is pulled up to the chip's own regulator falls with the supply.
+                dragged = self.dipped and not flag.bit & self._no_start
+                self._pass(flag, not (both or dragged))
             elif not flag.logged and flag.low_ms >= flag.meaning.confirm_ms:
                 self._ride(flag)
             if self.let_go:
