@@ -111,6 +111,13 @@ def test_an_inverted_discharge_switch_is_warned_of(run, edited):
     assert (status, "warning: pins.discharge" in out) == (0, True)
 
 
+def test_one_inverted_flag_is_warned_of(run, edited):
+    one = edited("bd82a26", "^fail1.*", "fail1 = { gpio = 10, invert = true }")
+    status, out, _ = run("check", one)
+    assert (status, "warning: pins.fail1" in out) == (0, True)
+    assert "pins.fail" not in run("check", "pico-bd82a26")[1]
+
+
 def test_json_has_four_fields_for_a_connection(run):
     data = json.loads(run("wiring", "pico-bd81a76", "--json")[1])
     first = {"mcu_pin": "GP3", "chip_pin": "EN", "number": "29", "parts": "10k pull-down"}

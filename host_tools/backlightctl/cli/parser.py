@@ -133,7 +133,8 @@ def build() -> argparse.ArgumentParser:
     command("faults", "light.faults", "show the fault log")
     command("clear", "light.clear", "empty the fault log, and try again")
     command("crash", "light.crash", "print the traceback of the last crash")
-    command("selftest", "selftest.selftest", "let the board check its own wiring")
+    sub = command("selftest", "selftest.selftest", "let the board check its own wiring")
+    sub.epilog = "A lit panel goes dark for a few seconds, and then comes back as it was."
     command("watch", "watch.watch", "a live view; when piped, one line per event")
     sub = command("config", "light.config", "show or change the settings kept on the board")
     sub.add_argument("key", metavar="KEY", nargs="?").completer = _complete_setting  # type: ignore[attr-defined]

@@ -1,6 +1,7 @@
 """Whether each pin, in the form that the board file gives it, can be wired safely."""
 
 from ..board import Board, lines
+from ..board.model import FAIL_PINS
 from ..datasheet.design import Design
 from ..datasheet.report import ERROR, WARNING, Finding, Report
 
@@ -28,6 +29,20 @@ def judge(board: Board, design: Design, report: Report) -> None:
         )
     elif gpio is not None:
         report.passed.append(RESTING)
+    _judge_flags(board, report)
+
+
+def _judge_flags(board: Board, report: Report) -> None:
+    gpios = board.gpios()
+    by_inversion = {gpios[name][1]: name for name in FAIL_PINS if name in gpios}
+    if len(by_inversion) < 2:
+        return
+    name, gpio = by_inversion[True], gpios[by_inversion[True]][0]
+    limit = f"reads as a fault when the driver loses its supply, and {by_inversion[False]} may not"
+    remedy = f"{name} = {gpio}, or both flags through N-FETs"
+    report.findings.append(
+        Finding(WARNING, "one flag inverted", f"pins.{name}", str(gpio), limit, _OURS, remedy)
+    )
 
 
 def unsafe(board: Board, report: Report) -> list[Finding]:
