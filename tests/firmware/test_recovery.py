@@ -366,3 +366,32 @@ def test_off_also_ends_a_grounded_cathode_that_trips_scp(start, chip, level, sen
     virtual.inject("cathode")
     virtual.run(90_000)
     assert (status(virtual), virtual.model.enabled) == ("lockout", False)
+
+
+@pytest.mark.parametrize("sensed", [False, True])
+@pytest.mark.parametrize("after_ms", [0, 60, 250, 3300])
+@pytest.mark.parametrize("fault", ["open", "short"])
+def test_heat_dims_a_panel_that_has_a_latched_string(start, fault, after_ms, sensed):
+    virtual = start("BD82A26", **sensing(sensed))
+    virtual.inject(fault)
+    ask(virtual, "set 100")
+    virtual.run(after_ms)
+    virtual.inject("heat")
+    virtual.run(60_000)
+    assert (status(virtual, "level"), bool(virtual.model.lit)) == (20, True)
+
+
+@pytest.mark.parametrize("after_ms", [60, 160, 300, 500])
+def test_heat_that_returns_with_each_start_does_not_keep_a_lit_panel_blinking(start, after_ms):
+    virtual = start("BD82A26")
+    model, en = virtual.model, enables(virtual)
+    virtual.inject("open")
+    ask(virtual, "set 100")
+    for _ in range(3500):
+        virtual.run(20)
+        if not model.enabled or virtual.clock.now - model.enabled_at < after_ms * MS:
+            virtual.heal("heat")
+        elif "heat" not in model.faults:
+            virtual.inject("heat")
+    assert len(en.times(False)) <= 7  # three tries, one to rule out the supply, then 8, 16 and 32 s
+    assert status(virtual, "level") < 100

@@ -11,6 +11,7 @@ DOUBT_MS = 1000  # a flag that has let go by itself must last this long to count
 PULSING_MS = 500  # of letting go again and again, each time within
 PULSE_GAP_MS = 150
 TOGETHER_US = 3000  # under the shortest SCP delay, and over an interrupt's latency
+OUTLASTS_MS = 3000  # over the longest that a failed self-diagnosis waits for its restart
 SAME_TROUBLE_US = 400_000  # over the longest SCP delay
 _US_MASK = 0x3FFFFFFF
 _ASTRAY, _STOPPED = 4, 8  # beside FAIL1 and FAIL2: the flags that are read from VOUT
@@ -208,9 +209,10 @@ class Flags:
                 self._pulsing_ms = self._pulsing_ms or 1
 
     def _ride(self, flag: Flag) -> None:
-        """Beside a latch it is only evidence, unless it warns of heat and came by itself."""
+        """Beside a latch it is only evidence, unless it warns of heat, and came alone or stays."""
         response = flag.meaning.response
-        if response == base.DERATE and not self.opened():
+        stays = flag.low_ms >= flag.meaning.confirm_ms + OUTLASTS_MS
+        if response == base.DERATE and (stays or not self.opened()):
             self.hot = flag.logged = True
             self._log.record(flag.meaning.name, "dimmed", self.low)
         elif response == base.RIDE and not self.latch:

@@ -45,7 +45,7 @@ class Recovery:
         self._cause = ""
         self._valid = self._starved = False
         self._wary = False  # there is a past to count from
-        self._wishes = self._asked_ms = self._restarted_low = 0
+        self._wishes = self._asked_ms = 0
         self._asked = self._dipped = self._may_be_short = self._blameless = False
         self._starting = False  # the last latch came with a start
         self._forget()
@@ -109,6 +109,7 @@ class Recovery:
         self.tries_used = 0
         self._wary = False
         self._repeats = 0  # restarts in a row that have not helped
+        self._restarted_low = 0  # the flags that were low before the last of them
         self._relapses = self._doublings = self._stillborn = 0
         self._calm_ms = self._run_ms = self._trouble_ms = 0
         self._restarted_ms = self._asked_ms = LONG_MS
@@ -140,7 +141,7 @@ class Recovery:
             self.mode = ""
 
     def _blame_supply(self) -> None:
-        self._repeats = self._trouble_ms = self._doublings = 0
+        self._repeats = self._restarted_low = self._trouble_ms = self._doublings = 0
         self._refundable = self._may_be_short = False
         self._wary = self._blameless = True
 
@@ -162,7 +163,7 @@ class Recovery:
         if chip.FAIL1_MAY_HOLD:
             has_run = self._repeats > 0 or bool(self._log.standing)
         else:
-            has_run = self._repeats > 0 and self._starting and flags.low == self._restarted_low
+            has_run = self._starting and flags.low == self._restarted_low
         by_flags = evidence.by_flags(latch, has_run)
         lost = self._starting and latch.bit and not flags.opened()
         lost = lost and evidence.glow(by_flags) != LIT
@@ -240,9 +241,9 @@ class Recovery:
             self.mode = ""
         proven = self._evidence.no_short()
         if proven:  # whatever comes now is new, however soon
-            self._repeats = 0
+            self._repeats = self._restarted_low = 0
         if calm_ms >= WORKED_MS and (proven or not self._may_be_short):
-            self._repeats = self._trouble_ms = self._stillborn = 0
+            self._repeats = self._restarted_low = self._trouble_ms = self._stillborn = 0
             self._refundable = False
             if self.tries_used and (self._blameless or self._relapses < RELAPSES):
                 self._relapses += not self._blameless
