@@ -98,7 +98,7 @@ class Loop:
             corrections = Corrections(state)
             if newest:
                 corrections.add(newest[0], newest[1])
-        if saved and "rail_mv" in saved:
+        if saved and "rail_mv" in saved and "pin" in config.get("ambient", ()):
             controller.ambient().resume(saved["rail_mv"])
         controller.set_auto(state["auto"])
         arbiter.restore(state["on"], state["level"], state.get("night_choice", 0), corrections)

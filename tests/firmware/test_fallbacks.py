@@ -1,6 +1,7 @@
 """When an input or the host fails, the panel stays readable by day and no brighter at night."""
 
 import math
+import random
 
 import pytest
 from pytest import approx
@@ -120,3 +121,14 @@ def test_a_drifted_sensor_is_believed_after_a_power_cut_but_only_there(
     feed(virtual, "ambient", lambda _: 0 if lux else 3.3)
     power_cycle(virtual)
     assert (status(virtual, "level"), status(virtual, "fault")) == (40, "ambient_sensor")
+
+
+def test_noise_at_the_end_of_a_sensors_range_does_not_wear_the_flash(dashboard):
+    virtual, rng, writes = dashboard(0), random.Random(1), []
+    feed(virtual, "ambient", drift(0.3, 0.15, 1000))
+    virtual.run(20_000)
+    feed(virtual, "ambient", lambda _: 0.15 + rng.uniform(-0.005, 0.005))
+    virtual.run(90_000)
+    virtual.files.before_write = writes.append
+    virtual.run(180_000)
+    assert writes == []

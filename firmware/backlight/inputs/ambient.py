@@ -11,6 +11,7 @@ if False:
 
 LEVELS = ((0, 1000), (10, 2000), (100, 4000), (1000, 7000), (10_000, 10_000))  # lux, hundredths
 FALLBACK = 4000
+RAIL_MARGIN_MV = 100  # back inside its range: each crossing is a save, so noise must make none
 STALE_MS = 10_000
 # Darkness dazzles within a second, so it is followed fast; a street lamp is gone in three.
 DARKER_MS, DARKER_FADE_MS = 600, 600
@@ -61,7 +62,8 @@ class Ambient(AnalogSensor):
     def sample(self, elapsed_ms: int) -> None:
         lux, arbiter = self.read(), self._arbiter
         if lux is not None:
-            out = not self._valid_mv[0] <= self._mean_mv <= self._valid_mv[1]
+            margin = RAIL_MARGIN_MV if arbiter.rail_mv >= 0 else 0
+            out = not self._valid_mv[0] + margin <= self._mean_mv <= self._valid_mv[1] - margin
             if out != (arbiter.rail_mv >= 0):
                 arbiter.note_change()
             arbiter.rail_mv = self._mean_mv if out else -1
