@@ -3,7 +3,20 @@
 import pytest
 
 from backlightctl.sim.clock import MS
-from support import CHIPS, PORTS, History, ask, duties, enables, logged, sensing, shows, status
+from backlightctl.sim.models import SLOW
+from support import (
+    CHIPS,
+    PORTS,
+    History,
+    ask,
+    duties,
+    enables,
+    logged,
+    sensing,
+    shows,
+    status,
+    wait_until,
+)
 
 WIRE_FAULTS = ("vout_open", "vout_short", "vout_high")
 
@@ -69,6 +82,21 @@ def test_an_over_voltage_is_not_taken_for_a_start_that_has_succeeded(start):
     virtual.inject("overvoltage")
     ask(virtual, "set 0.01")
     virtual.run(60)
+    virtual.heal()
+    en = enables(virtual)
+    virtual.run(2000)
+    assert (virtual.model.lit, en.values) == (virtual.model.wired, [True])
+
+
+def test_a_wire_that_makes_contact_is_not_taken_for_a_rising_output(start):
+    boost = {"power": {"topology": "boost"}, "leds": {"series": 8}}
+    virtual = start("BD81A76", 40, {"corner": SLOW}, **boost, **sensing())
+    ask(virtual, "off")
+    virtual.inject("vout_open")
+    virtual.run(30)  # VOUT is still up
+    ask(virtual, "set 0.01")
+    wait_until(virtual, lambda: virtual.model.enabled, 200, 1)
+    virtual.run(5)
     virtual.heal()
     en = enables(virtual)
     virtual.run(2000)

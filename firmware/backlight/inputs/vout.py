@@ -151,6 +151,8 @@ class Vout(Sensor):
         """Whether VOUT has come up to the working voltage since `begin`, and has levelled off."""
         self.sample(0)
         mv, last_mv, self._last_mv = self._mv, self._last_mv, self._mv
+        if self._passes_supply and self._from_mv <= self._zero_mv:  # that was the wire, not VOUT
+            self._from_mv = mv
         self._from_mv = least_mv = min(self._from_mv, mv)
         level = abs(mv - last_mv) <= mv >> 7
         working = self.glow() == LIT and mv <= self._high_mv
