@@ -1,5 +1,6 @@
 """How long a whole process takes on this computer, in real time."""
 
+import os
 import statistics
 import subprocess
 import time
@@ -13,9 +14,10 @@ RUNS = 21
 
 def _median_ms(*command: str) -> Figures:
     times = []
+    cached = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # as an installed program runs
     for _ in range(RUNS):
         began = time.perf_counter()
-        subprocess.run(command, check=True, capture_output=True)
+        subprocess.run(command, check=True, capture_output=True, env=cached)
         times.append(time.perf_counter() - began)
     return {"process": 1000 * statistics.median(times)}
 
