@@ -35,7 +35,9 @@ def test_each_session_prints_what_it_shows(run, board_on_port, monkeypatch, tmp_
     assert len(steps) > 10
     for command, shown in steps:
         _, out, err = run(*shlex.split(command))
-        assert re.fullmatch(re.escape(shown).replace(r"\.\.\.", ".*"), out + err, re.S), command
+        assert re.fullmatch(re.escape(shown).replace(r"\.\.\.", ".*"), out + err, re.S), (
+            f"{command}\n{out}{err}"
+        )
 
 
 @pytest.mark.parametrize("line", "".join(everywhere("sh")).splitlines())
