@@ -125,17 +125,22 @@ class Emulated(ABC):
 
     def host(self, *words: object, limit_s: float = 900) -> subprocess.CompletedProcess[str]:
         """Run `python -m WORDS` against the USB port, whose URL takes the place of `{port}`."""
-        with socket.create_server(("127.0.0.1", 0)) as server, tempfile.TemporaryFile("w+") as log:
+        with (
+            socket.create_server(("127.0.0.1", 0)) as server,
+            tempfile.TemporaryFile("w+") as out,
+            tempfile.TemporaryFile("w+") as err,
+        ):
             url = f"socket://127.0.0.1:{server.getsockname()[1]}"
             command = [sys.executable, "-m", *(str(word).replace("{port}", url) for word in words)]
-            child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+            child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=out, stderr=err)
             try:
                 self._bridge(server, child, time.monotonic() + limit_s)
             finally:
                 child.kill()
             status = child.wait()
-            log.seek(0)
-            return subprocess.CompletedProcess(command, status, log.read())
+            out.seek(0)
+            err.seek(0)
+            return subprocess.CompletedProcess(command, status, out.read(), err.read())
 
     def _bridge(self, server: socket.socket, child: Any, deadline: float) -> None:
         link: socket.socket | None = None

@@ -12,7 +12,7 @@ from devtools.rig import installed, pulses
 
 def backlightctl(pico, *words):
     result = pico.host("backlightctl", "--port", "{port}", "--timeout", "60", "--json", *words)
-    assert result.returncode == 0, result.stdout
+    assert result.returncode == 0, result.stdout + result.stderr
     return json.loads(result.stdout)
 
 
@@ -70,7 +70,7 @@ def test_stock_mpremote_copies_a_file_and_leaves_the_light_off(rig, tmp_path):
     pico.run(200)
     (tmp_path / "notes.txt").write_text("mine" * 500)
     result = pico.host("mpremote", "connect", "{port}", "cp", tmp_path / "notes.txt", ":")
-    assert result.returncode == 0, result.stdout
+    assert result.returncode == 0, result.stdout + result.stderr
     pico.run(3000)
     assert pico.enumerations == 1
     assert not any(pico.level(gpio) for gpio in pico.gpios.values())
@@ -81,7 +81,7 @@ def test_mip_installs_the_library_and_the_manuals_example_runs(rig):
     pico = rig(files={}, pins=dict.fromkeys(("sync", "leden1", "leden2")), power={"sync": None})
     package = support.ROOT / "firmware" / "package.json"
     result = pico.host("mpremote", "connect", "{port}", "mip", "install", package)
-    assert result.returncode == 0, result.stdout
+    assert result.returncode == 0, result.stdout + result.stderr
     example = (support.ROOT / "docs" / "library.md").read_text().split("```python")[1]
     assert pico.exec(example.partition("```")[0]).strip() == "on 40.0 None"
     assert pulses(pico.edges["pwm"])[-2][1] == pytest.approx(5e6 * support.luminance(40), rel=0.003)

@@ -58,14 +58,14 @@ def test_it_finds_a_missing_pull_down_restores_the_light_and_gives_its_heap_back
     pico.run(300)
     info = pico.request("info")
     before = heap.in_use(pico)
-    pico.request("selftest")
-    during = heap.in_use(pico)
     report = readings(pico)
     failed = [check.detail for check in judge(info, report) if check.result == "fail"]
     assert failed == ["PWM has no pull-down: fit 10k from GPIO 2 to ground"]
     after = heap_once_lit_again(pico)
     readings(pico)
     again = heap_once_lit_again(pico)
+    pico.request("selftest")
+    during = heap.in_use(pico)  # last, as a collection in mid-test changes what stays behind
     assert after - before < (during - before) / 2  # MicroPython never frees a name
     # A stale pointer on the stack can keep a few hundred bytes, which come and go.
     assert again - after < (during - after) / 10
