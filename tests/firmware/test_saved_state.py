@@ -1,4 +1,6 @@
 import itertools
+import json
+from binascii import crc32
 from pathlib import Path
 
 import pytest
@@ -10,6 +12,8 @@ from support import CHIPS, PORTS, STARTS_DIM, ask, duties, logged, status, typed
 
 STATE = "/backlightctl/state"
 FORMAT_1 = (Path(__file__).parent / "state-format-1").read_bytes()
+FIELDS = """on level auto offset settings boot log
+night_choice rail_mv corrections blind offset_level glows standing"""
 
 
 def saves_ms(virtual):
@@ -109,8 +113,15 @@ def test_a_board_left_alone_writes_nothing(start):
     assert saves == []
 
 
+def with_a_null(field):
+    body = json.dumps(json.loads(FORMAT_1.partition(b" ")[2]) | {field: None}).encode()
+    return pytest.param(b"%08x %s\n" % (crc32(body), body), id=f"null {field}")
+
+
 @pytest.mark.parametrize(
-    "damaged", [b"", b"\xff" * 300, FORMAT_1[:-20], FORMAT_1.replace(b"6250", b"9250")]
+    "damaged",
+    [b"", b"\xff" * 300, FORMAT_1[:-20], FORMAT_1.replace(b"6250", b"9250")]
+    + [with_a_null(field) for field in FIELDS.split()],
 )
 def test_a_damaged_store_falls_back_says_so_and_is_kept(start, damaged):
     virtual = start()

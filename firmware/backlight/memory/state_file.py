@@ -18,6 +18,15 @@ _FIELDS = {
     "boot": int,
     "log": list,
 }
+_OPTIONAL_FIELDS = {
+    "night_choice": int,
+    "rail_mv": int,
+    "corrections": list,
+    "blind": int,
+    "offset_level": int,
+    "glows": list,
+    "standing": str,
+}
 
 
 def _read(path: str) -> "bytes | None":
@@ -48,6 +57,10 @@ class StateFile:
                 state = json.loads(body)
                 if state["format"] == FORMAT and all(
                     [isinstance(state[key], kind) for key, kind in _FIELDS.items()]
+                    + [
+                        isinstance(state.get(key, kind()), kind)
+                        for key, kind in _OPTIONAL_FIELDS.items()
+                    ]
                 ):
                     self._unreadable = False
                     return state
