@@ -38,6 +38,16 @@ def _read(path: str) -> "bytes | None":
         return file.read(min(size, MOST_BYTES))
 
 
+def _well_typed(state: "dict[str, Any]") -> bool:
+    for key, kind in _FIELDS.items():
+        if not isinstance(state.get(key), kind):
+            return False
+    for key, kind in _OPTIONAL_FIELDS.items():
+        if key in state and not isinstance(state[key], kind):
+            return False
+    return True
+
+
 class StateFile:
     """`health` is "ok", "damaged" (the last load) or "full" (the last save)."""
 
@@ -55,13 +65,7 @@ class StateFile:
             check, _, body = (line or b"").strip().partition(b" ")
             if check == b"%08x" % crc32(body):
                 state = json.loads(body)
-                if state["format"] == FORMAT and all(
-                    [isinstance(state[key], kind) for key, kind in _FIELDS.items()]
-                    + [
-                        isinstance(state.get(key, kind()), kind)
-                        for key, kind in _OPTIONAL_FIELDS.items()
-                    ]
-                ):
+                if state["format"] == FORMAT and _well_typed(state):
                     self._unreadable = False
                     return state
         except (OSError, ValueError, KeyError, TypeError):
