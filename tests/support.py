@@ -5,6 +5,7 @@ import json
 import math
 import time
 import tomllib
+from binascii import crc32
 from itertools import pairwise
 from pathlib import Path
 
@@ -45,6 +46,12 @@ def tables(name, **changes):
 def board(name="BD81A76", **changes):
     """The mocks take the Pico's pin numbers on any MCU."""
     return from_tables(tables(name, **changes), "test")
+
+
+def state_line(state):
+    """A saved state as it stands in its file."""
+    body = json.dumps(state).encode()
+    return b"%08x %s\n" % (crc32(body), body)
 
 
 def lightness(duty):

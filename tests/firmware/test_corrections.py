@@ -2,7 +2,6 @@
 
 import json
 import random
-from binascii import crc32
 
 import pytest
 from pytest import approx
@@ -10,7 +9,7 @@ from pytest import approx
 from backlight.brightness.corrections import Corrections
 from backlight.tables import look_up
 from driving import level_in, level_seen, power_cycle, shine
-from support import ask, status
+from support import ask, state_line, status
 
 
 def test_a_correction_by_day_leaves_the_night_alone(dashboard):
@@ -84,8 +83,8 @@ def test_an_offset_saved_by_the_first_release_gives_the_same_light(
     """The table's level plus the offset, but not under both the table's least and `level`."""
     virtual = dashboard(100)
     state = {"on": True, "level": level, "auto": True, "offset": offset}
-    body = json.dumps(state | {"settings": {}, "boot": 3, "log": [], "format": 1}).encode()
-    virtual.files.put("/backlightctl/state", b"%08x %s\n" % (crc32(body), body))
+    state |= {"settings": {}, "boot": 3, "log": [], "format": 1}
+    virtual.files.put("/backlightctl/state", state_line(state))
     for _ in range(2):  # the second time, as this firmware has saved it
         power_cycle(virtual)
         assert [level_in(virtual, lux) for lux in (0, 100, 1000)] == approx(levels, abs=0.4)

@@ -1,6 +1,5 @@
 import itertools
 import json
-from binascii import crc32
 from pathlib import Path
 
 import pytest
@@ -8,7 +7,7 @@ import pytest
 from backlight.memory.faultlog import NAME, FaultLog
 from backlightctl.sim.clock import MS
 from driving import lamps, power_cycle
-from support import CHIPS, PORTS, STARTS_DIM, ask, duties, logged, status, typed
+from support import CHIPS, PORTS, STARTS_DIM, ask, duties, logged, state_line, status, typed
 
 STATE = "/backlightctl/state"
 FORMAT_1 = (Path(__file__).parent / "state-format-1").read_bytes()
@@ -114,8 +113,8 @@ def test_a_board_left_alone_writes_nothing(start):
 
 
 def with_a_null(field):
-    body = json.dumps(json.loads(FORMAT_1.partition(b" ")[2]) | {field: None}).encode()
-    return pytest.param(b"%08x %s\n" % (crc32(body), body), id=f"null {field}")
+    state = json.loads(FORMAT_1.partition(b" ")[2]) | {field: None}
+    return pytest.param(state_line(state), id=f"null {field}")
 
 
 @pytest.mark.parametrize(

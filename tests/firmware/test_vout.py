@@ -18,6 +18,7 @@ from support import (
     wait_until,
 )
 
+BOOST = {"power": {"topology": "boost"}, "leds": {"series": 8}}
 WIRE_FAULTS = ("vout_open", "vout_short", "vout_high")
 
 
@@ -78,7 +79,7 @@ def test_the_starting_duty_is_let_go_once_vout_is_up(start, chip):
 
 
 def test_an_over_voltage_is_not_taken_for_a_start_that_has_succeeded(start):
-    virtual = start("BD81A76", power={"topology": "boost"}, leds={"series": 8}, **sensing())
+    virtual = start("BD81A76", **BOOST, **sensing())
     virtual.inject("overvoltage")
     ask(virtual, "set 0.01")
     virtual.run(60)
@@ -89,8 +90,7 @@ def test_an_over_voltage_is_not_taken_for_a_start_that_has_succeeded(start):
 
 
 def test_a_wire_that_makes_contact_is_not_taken_for_a_rising_output(start):
-    boost = {"power": {"topology": "boost"}, "leds": {"series": 8}}
-    virtual = start("BD81A76", 40, {"corner": SLOW}, **boost, **sensing())
+    virtual = start("BD81A76", 40, {"corner": SLOW}, **BOOST, **sensing())
     ask(virtual, "off")
     virtual.inject("vout_open")
     virtual.run(30)  # VOUT is still up

@@ -5,6 +5,7 @@ from typing import Any
 
 from littlefs.context import UserContext
 
+from backlight import HOME
 from backlightctl import board
 from backlightctl.sim import VirtualBoard
 
@@ -37,7 +38,7 @@ def _worst_saves_an_hour() -> float:
         for line, wait_ms in ((b"off\n", OFF_MS), (b"on\n", ON_MS)) * ROUNDS:
             virtual.send(line)
             virtual.run(wait_ms)
-    return written.count("/backlightctl/state") * 3_600_000 / (ROUNDS * (OFF_MS + ON_MS))
+    return written.count(f"{HOME}/state") * 3_600_000 / (ROUNDS * (OFF_MS + ON_MS))
 
 
 def lifetime() -> Figures:
