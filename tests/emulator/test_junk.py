@@ -11,7 +11,7 @@ def test_a_probe_is_junk_and_stock_mpremote_still_gets_in(rig):
     pico.run(200)
     assert (pico.level(pico.gpios["en"]), pico.request("status")["level"]) == (True, 40)
     result = pico.host("mpremote", "connect", "{port}", "eval", "6 * 7")
-    assert (result.returncode, result.stdout.strip()) == (0, "42")
+    assert (result.returncode, result.stdout.strip(), result.stderr) == (0, "42", "")
     assert not pico.level(pico.gpios["en"])
 
 
