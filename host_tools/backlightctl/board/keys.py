@@ -2,10 +2,45 @@
 
 from dataclasses import replace
 
-from ..datasheet.keys import COMMON, INPUTS, PIN, SWITCH, TOP, WHOLE, WORD, Key
+from ..datasheet.keys import COMMON, PIN, SWITCH, WHOLE, WORD, Key
 from ..families import DESIGNS
+from ..units import CELSIUS, LUX, OHM, PERCENT, PLAIN, VOLT
 
 __all__ = ["INPUTS", "KEYS", "PIN", "SWITCH", "TABLES", "TOP", "WHOLE", "WORD", "Key", "path"]
+
+INPUTS: dict[str, dict[str, Key]] = {
+    "ambient": {
+        "pin": Key(PIN),
+        "sensor": Key((VOLT, LUX)),
+        "levels": Key((LUX, PERCENT)),
+        "valid_min": Key(VOLT, zero=True),
+        "valid_max": Key(VOLT),
+        "fallback": Key(PERCENT),
+        "panel_lux": Key(LUX, zero=True),
+        "auto": Key(SWITCH),
+    },
+    "illumination": {
+        "pin": Key(PIN),
+        "night_level": Key(PERCENT),
+        "wheel": Key(SWITCH),
+    },
+    "temperature": {
+        "pin": Key(PIN),
+        "r25": Key(OHM),
+        "beta": Key(PLAIN),
+        "r_series": Key(OHM),
+        "derate_start": Key(CELSIUS),
+        "derate_end": Key(CELSIUS),
+        "least_level": Key(PERCENT),
+        "fallback": Key(PERCENT),
+    },
+    "vout": {
+        "pin": Key(PIN),
+        "r_top": Key(OHM),
+        "r_bottom": Key(OHM),
+    },
+}
+TOP = ("format", "mcu", "chip", "console")
 
 
 def _tables() -> dict[str, dict[str, Key]]:

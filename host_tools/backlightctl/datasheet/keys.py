@@ -7,7 +7,6 @@ from ..units import (
     FARAD,
     HENRY,
     HERTZ,
-    LUX,
     OHM,
     PERCENT,
     PLAIN,
@@ -91,39 +90,6 @@ COMMON: dict[str, dict[str, Key]] = {
     },
 }
 PATHS = {f"{table}.{name}": key for table, keys in COMMON.items() for name, key in keys.items()}
-INPUTS: dict[str, dict[str, Key]] = {
-    "ambient": {
-        "pin": Key(PIN),
-        "sensor": Key((VOLT, LUX)),
-        "levels": Key((LUX, PERCENT)),
-        "valid_min": Key(VOLT, zero=True),
-        "valid_max": Key(VOLT),
-        "fallback": Key(PERCENT),
-        "panel_lux": Key(LUX, zero=True),
-        "auto": Key(SWITCH),
-    },
-    "illumination": {
-        "pin": Key(PIN),
-        "night_level": Key(PERCENT),
-        "wheel": Key(SWITCH),
-    },
-    "temperature": {
-        "pin": Key(PIN),
-        "r25": Key(OHM),
-        "beta": Key(PLAIN),
-        "r_series": Key(OHM),
-        "derate_start": Key(CELSIUS),
-        "derate_end": Key(CELSIUS),
-        "least_level": Key(PERCENT),
-        "fallback": Key(PERCENT),
-    },
-    "vout": {
-        "pin": Key(PIN),
-        "r_top": Key(OHM),
-        "r_bottom": Key(OHM),
-    },
-}
-TOP = ("format", "mcu", "chip", "console")
 
 # Keys that several families have. A family takes these into its own `KEYS`.
 OSCILLATOR = {

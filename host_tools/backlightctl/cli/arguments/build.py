@@ -1,0 +1,36 @@
+"""The commands that lead from a panel to a working board."""
+
+from . import Command
+
+GROUPS = {"Build a board": ("boards", "init", "check", "wiring", "curve", "flash", "selftest")}
+
+
+def declare(command: Command) -> None:
+    command("boards", "boards.list_boards", "list the bundled boards")
+    sub = command("init", "init.init", "write a board file to start from")
+    sub.add_argument("chip", metavar="CHIP")
+    sub.add_argument(
+        "--mcu", default="rp2040", help="rp2040, rp2350a, rp2350b, esp32, esp32s3 or esp32c3"
+    )
+    sub.add_argument("-o", "--output", metavar="FILE", help="default MCU-CHIP.toml; - prints it")
+    command("check", "check.check", "check a board against its datasheet", True)
+    sub = command("wiring", "boards.wiring", "print a board's connections", True)
+    sub.add_argument("--svg", metavar="FILE", help="also draw it")
+    sub = command("curve", "curve.curve", "plot level against duty", True)
+    sub.add_argument("--curve", metavar="NAME", help="plot this curve, not the file's")
+
+    sub = command("flash", "flash.flash", "check a board file, and install the firmware", True)
+    sub.add_argument("--micropython", metavar="IMAGE", help="first install this .uf2 or .bin")
+    sub.add_argument(
+        "--erase", action="store_true", help="wipe an ESP32's flash, and install MicroPython again"
+    )
+    sub.add_argument("--drive", metavar="DIRECTORY", help="where the UF2 drive is mounted")
+    sub.add_argument("--force", action="store_true", help="go on despite electrical errors")
+    sub.add_argument(
+        "-y",
+        "--yes",
+        action="store_true",
+        help="do not ask before installing MicroPython, an --erase, or replacing another main.py",
+    )
+    sub = command("selftest", "selftest.selftest", "let the board check its own wiring")
+    sub.epilog = "A lit panel goes dark for a few seconds, and then comes back as it was."

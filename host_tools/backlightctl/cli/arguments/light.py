@@ -1,0 +1,41 @@
+"""The commands that talk to a running board."""
+
+from typing import Any
+
+from . import Command
+
+GROUPS = {
+    "Control the light": ("set", "on", "off", "get", "auto", "ambient", "config"),
+    "See what it is doing": ("status", "watch", "faults", "clear", "info", "crash"),
+}
+
+
+def _complete_setting(**_more: Any) -> list[str]:
+    from backlight.config.settings import SETTINGS
+
+    return list(SETTINGS)
+
+
+def declare(command: Command) -> None:
+    sub = command("set", "light.set_level", "go to a level, or a step up or down")
+    sub.add_argument("level", metavar="LEVEL", help="40, 40%%, +10%%, 10%%- or -10%%")
+    on = command("on", "light.switch", "go back to the last level")
+    for fading in (sub, on, command("off", "light.switch", "turn the light off")):
+        fading.add_argument(
+            "--fade", metavar="TIME", default="0", help="such as 300ms, 2s, 5min or 1h"
+        )
+    command("get", "light.get", "print the target level")
+    command("status", "light.status", "show state, level, flags and inputs")
+    command("info", "light.info", "show versions, limits and the last reset's cause")
+    command("faults", "light.faults", "show the fault log")
+    command("clear", "light.clear", "empty the fault log, and try again")
+    command("crash", "light.crash", "print the traceback of the last crash")
+    command("watch", "watch.watch", "a live view; when piped, one line per event")
+    sub = command("config", "light.config", "show or change the settings kept on the board")
+    sub.add_argument("key", metavar="KEY", nargs="?").completer = _complete_setting  # type: ignore[attr-defined]
+    sub.add_argument("value", metavar="VALUE", nargs="*", help="a value, or default")
+    sub = command("auto", "light.auto", "follow the ambient light, or stop")
+    sub.add_argument("mode", nargs="?", choices=("on", "off"), type=str.lower)
+    command("ambient", "light.ambient", "report the ambient light").add_argument(
+        "lux", metavar="LUX"
+    )

@@ -1,0 +1,30 @@
+"""The commands of the virtual board."""
+
+from . import Command
+
+GROUPS = {"Try it without hardware": ("sim", "inject", "heal", "play")}
+
+
+def declare(command: Command) -> None:
+    sub = command("sim", "sim.sim", "serve a virtual board, and print its URL", True)
+    sub.add_argument("--listen", metavar="HOST:PORT", default="127.0.0.1:0")
+    sub.add_argument("--vcd", metavar="FILE", help="write the waveforms")
+    sub.add_argument("--svg", metavar="FILE", help="draw the waveforms around the first restart")
+    sub.add_argument("--corner", choices=("fast", "typical", "slow"), default="typical")
+    sub.add_argument(
+        "--fail1-latches", action="store_true", help="BD81A: FAIL1 holds until EN cycles"
+    )
+    for name, words, help, more in (
+        ("inject", "FAULT [STRING]", "give a virtual board a fault", "alone, it lists the faults"),
+        ("heal", "FAULT", "take one fault, or all, from a virtual board", "default: all"),
+        (
+            "play",
+            "INPUT VALUE",
+            "show a virtual board, or change its supply, light or heat",
+            "supply VOLTS, crank [worst], mcu own|shared [VOLTS], lux N, temperature C, "
+            "lights on|off|DUTY%% [HZ], or reset",
+        ),
+    ):
+        sub = command(name, "control.control", help)
+        sub.usage = f"%(prog)s [{words}]"
+        sub.add_argument("words", metavar=words, nargs="*", help=more)
