@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..units import (
+    AMP,
     CELSIUS,
     FARAD,
     HENRY,
@@ -37,12 +38,29 @@ class Key:
 
 _TOLERANCE = Key(PERCENT, zero=True, most=50, exact=True)
 
+# The settings of the firmware that no datasheet rule reads.
+BEHAVIOUR: dict[str, dict[str, Key]] = {
+    "recovery": {
+        "tries": Key(WHOLE, device=True, zero=True),
+        "backoff": Key(SECOND, device=True),
+        "on_exhausted": Key(WORD, device=True),
+    },
+    "startup": {
+        "start": Key(WORD, device=True),
+        "start_level": Key(PERCENT, device=True),
+    },
+    "host": {
+        "host_timeout": Key(SECOND, device=True, zero=True),
+        "host_timeout_level": Key(PERCENT, device=True, zero=True),
+    },
+}
 
 COMMON: dict[str, dict[str, Key]] = {
     "power": {
         "topology": Key(WORD, device=True),
         "vin_min": Key(VOLT, device=True),
         "vin_max": Key(VOLT),
+        "vin_peak": Key(VOLT),
         "r_iset": Key(OHM, device=True),
         "r_cs": Key(OHM),
         "inductor": Key(HENRY),
@@ -64,6 +82,7 @@ COMMON: dict[str, dict[str, Key]] = {
     "leds": {
         "strings": Key(WHOLE, device=True),
         "series": Key(WHOLE, device=True),
+        "current": Key(AMP, exact=True),
         "vf": Key(VOLT, exact=True),
         "vf_tolerance": Key(VOLT, zero=True),
     },
@@ -75,19 +94,7 @@ COMMON: dict[str, dict[str, Key]] = {
         "min_level": Key(PERCENT, device=True, zero=True),
         "max_level": Key(PERCENT, device=True),
     },
-    "recovery": {
-        "tries": Key(WHOLE, device=True, zero=True),
-        "backoff": Key(SECOND, device=True),
-        "on_exhausted": Key(WORD, device=True),
-    },
-    "startup": {
-        "start": Key(WORD, device=True),
-        "start_level": Key(PERCENT, device=True),
-    },
-    "host": {
-        "host_timeout": Key(SECOND, device=True, zero=True),
-        "host_timeout_level": Key(PERCENT, device=True, zero=True),
-    },
+    **BEHAVIOUR,
 }
 PATHS = {f"{table}.{name}": key for table, keys in COMMON.items() for name, key in keys.items()}
 
