@@ -67,6 +67,13 @@ class Output:
         return self._pwm
 
 
+def _listen(pin: Pin, handler: "Callable[[Pin], None]", hard: bool) -> None:
+    if hard:
+        pin.irq(handler, Pin.IRQ_RISING | Pin.IRQ_FALLING, hard=True)
+    else:
+        pin.irq(handler, Pin.IRQ_RISING | Pin.IRQ_FALLING)
+
+
 class Input:
     """A pin whose interrupt notes up to `most` edges and then stays off until `rearm`.
 
@@ -100,10 +107,7 @@ class Input:
 
     def rearm(self) -> None:
         self.edges = 0
-        if self._hard:
-            self._pin.irq(self._handler, Pin.IRQ_RISING | Pin.IRQ_FALLING, hard=True)
-        else:
-            self._pin.irq(self._handler, Pin.IRQ_RISING | Pin.IRQ_FALLING)
+        _listen(self._pin, self._handler, self._hard)
 
     def duty(self) -> int:
         """Active time in 1/10,000 of the cycle that three edges span, or -1 if they span none."""
@@ -134,6 +138,16 @@ class Port:
 
     def input(self, gpio: int, active_low: bool, most_edges: int) -> Input:
         return Input(gpio, active_low, most_edges, self.HARD_INTERRUPTS)
+
+    def contact(self, gpio: int, on_edge: "Callable[[Pin], None] | None") -> "Callable[[], int]":
+        """A function that reads a switch to ground, as 0 while it is closed.
+
+        `on_edge` must not allocate. It can come late, or never where the pin has no interrupt.
+        """
+        pin = Pin(gpio, Pin.IN, Pin.PULL_UP)
+        if on_edge:
+            _listen(pin, on_edge, self.HARD_INTERRUPTS)
+        return pin.value
 
     def adc(self, gpio: int) -> "Callable[[], int]":
         """A function that reads the pin in mV."""

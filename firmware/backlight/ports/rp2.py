@@ -68,6 +68,11 @@ class Rp2(Port):
         kind = Input if gpio < _IRQ_GPIOS else _PolledInput
         return kind(gpio, active_low, most_edges, self.HARD_INTERRUPTS)
 
+    def contact(
+        self, gpio: int, on_edge: "Callable[[machine.Pin], None] | None"
+    ) -> "Callable[[], int]":
+        return Port.contact(self, gpio, on_edge if gpio < _IRQ_GPIOS else None)
+
     def adc(self, gpio: int) -> "Callable[[], int]":
         read = machine.ADC(machine.Pin(gpio)).read_u16
         return lambda: (read() + read() + read() + read()) * 825 >> 16

@@ -36,6 +36,7 @@ class Mcu:
         self.unread = bytearray()  # what waits in the FIFO for a host that is not reading
         self.host_reads = True
         self.interrupts = 0
+        self.buses: dict[str, Any] = {}  # more classes for `machine`, such as I2C, by name
         # Set by whatever runs the firmware.
         self.request_reset: Callable[[str], None] = lambda _cause: None
         self.touch: Callable[[], None] = lambda: None
@@ -148,6 +149,7 @@ class Mcu:
             WDT=lambda timeout: self.start_watchdog(timeout),
             reset=self._software_reset,
             time_pulse_us=self.time_pulse_us,
+            **self.buses,
         )
 
     def _software_reset(self) -> None:
