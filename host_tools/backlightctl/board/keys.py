@@ -4,13 +4,17 @@ from dataclasses import replace
 
 from ..datasheet.keys import COMMON, PIN, SWITCH, WHOLE, WORD, Key
 from ..families import DESIGNS
-from ..units import CELSIUS, LUX, OHM, PERCENT, PLAIN, VOLT
+from ..units import CELSIUS, LUX, OHM, PERCENT, PLAIN, SECOND, VOLT
 
 __all__ = ["INPUTS", "KEYS", "PIN", "SWITCH", "TABLES", "TOP", "WHOLE", "WORD", "Key", "path"]
 
 INPUTS: dict[str, dict[str, Key]] = {
     "ambient": {
         "pin": Key(PIN),
+        "chip": Key(WORD),
+        "sda": Key(PIN),
+        "scl": Key(PIN),
+        "address": Key(WHOLE),
         "sensor": Key((VOLT, LUX)),
         "levels": Key((LUX, PERCENT)),
         "valid_min": Key(VOLT, zero=True),
@@ -38,6 +42,12 @@ INPUTS: dict[str, dict[str, Key]] = {
         "pin": Key(PIN),
         "r_top": Key(OHM),
         "r_bottom": Key(OHM),
+    },
+    "buttons": dict.fromkeys(("up", "down", "power"), Key(PIN)),
+    "knob": dict.fromkeys(("a", "b", "power"), Key(PIN)),
+    "ignition": {
+        "pin": Key(PIN),
+        "off_delay": Key(SECOND, zero=True, most=3600),
     },
 }
 TOP = ("format", "mcu", "chip", "console")

@@ -155,6 +155,13 @@ class _Wirer:
         return (tie(GROUND),)
 
     def _input(self, name: str, invert: bool) -> tuple[tuple[Part, ...], str]:
+        parts: tuple[Part, ...]
+        if name in ("sda", "scl"):
+            sensor = f"{name.upper()} of the {self.board.inputs['ambient']['chip']}"
+            parts = pull(4.7e3, LOGIC), Part(Kind.DEVICE, name=sensor)
+            return parts, in_words(parts)
+        if name not in self.board.inputs:
+            return (Part(Kind.DEVICE, name="switch to ground"),), "switch to ground"
         table = self.board.inputs[name]
 
         def ohms(key: str) -> str:

@@ -1,7 +1,7 @@
 """A board, as read from its file."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from backlight import chips
 from backlight.chips.base import gpio
@@ -20,6 +20,14 @@ FORMAT = 1
 FAIL_PINS = ("fail1", "fail2")
 ADC_INPUTS = ("ambient", "temperature", "vout")
 ANALOG_PINS = tuple(pin for design in DESIGNS.values() for pin in design.PINOUT.analog)
+_INTERRUPTING = ("illumination", "knob_a", "knob_b")
+
+
+class InputPin(NamedTuple):
+    name: str  # its table's, or one of up, down, power, knob_a, knob_b, sda and scl
+    key: str  # in the board file, with its table
+    gpio: int
+    invert: bool
 
 
 @dataclass(frozen=True)
@@ -41,9 +49,18 @@ class Board:
         wired = {name: gpio(self.pins.get(name)) for name in chips.find(self.chip).PINS}
         return {name: wiring for name, wiring in wired.items() if wiring}
 
+    def input_pins(self) -> list[InputPin]:
+        found = []
+        for table, given in self.inputs.items():
+            for key, kind in keys.INPUTS[table].items():
+                if kind.kind == keys.PIN and (wiring := gpio(given.get(key))):
+                    name = {"pin": table, "a": "knob_a", "b": "knob_b"}.get(key, key)
+                    found.append(InputPin(name, f"{table}.{key}", *wiring))
+        return found
+
     def input_gpios(self) -> dict[str, tuple[int, bool]]:
-        wired = {name: gpio(table.get("pin")) for name, table in self.inputs.items()}
-        return {name: wiring for name, wiring in wired.items() if wiring}
+        """(number, inverted) of each input, by its name."""
+        return {pin.name: (pin.gpio, pin.invert) for pin in self.input_pins()}
 
     def used_gpios(self) -> set[int]:
         return {gpio for gpio, _ in (self.gpios() | self.input_gpios()).values()}
@@ -51,8 +68,7 @@ class Board:
     def watched_gpios(self) -> dict[str, int]:
         """Those that take an interrupt, by their keys."""
         watched = {f"pins.{n}": gpio for n, (gpio, _) in self.gpios().items() if n in FAIL_PINS}
-        inputs = self.input_gpios().items()
-        return watched | {f"{n}.pin": gpio for n, (gpio, _) in inputs if n not in ADC_INPUTS}
+        return watched | {p.key: p.gpio for p in self.input_pins() if p.name in _INTERRUPTING}
 
     def design(self) -> Design:
         """This board in its datasheet's terms."""

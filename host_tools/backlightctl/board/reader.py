@@ -71,6 +71,8 @@ def from_tables(tables: dict[str, Any], name: str) -> Board:
         for table, known in keys.INPUTS.items()
         if table in top
     }
+    if all("power" in inputs.get(table, {}) for table in ("buttons", "knob")):
+        raise BoardFileError("knob.power and buttons.power are the same switch: keep one")
     for key in ("series", "vf"):
         if "vout" in inputs and key not in flat:
             raise BoardFileError(f"[vout] needs leds.{key} to tell lit from dark: add it")
@@ -110,6 +112,8 @@ def _check_values(flat: dict[str, Any], chip: str) -> None:
             raise BoardFileError(f"{keys.path(key)} = {_shown(flat[key])}: {refused}") from refused
     if flat.get("vin_min", 0) > flat.get("vin_max", 1e9):
         raise BoardFileError("power.vin_min is above power.vin_max: swap them")
+    if flat.get("vin_max", 0) > flat.get("vin_peak", 1e9):
+        raise BoardFileError("power.vin_peak is below power.vin_max: it is the higher of the two")
     if flat.get("vf_tolerance", 0) >= flat.get("vf", 1e9):
         raise BoardFileError("leds.vf_tolerance must be less than leds.vf: give it per LED")
     joined = flat.get("pins_per_string", 1)

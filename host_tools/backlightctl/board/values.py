@@ -42,10 +42,16 @@ def convert(value: Any, key: Key) -> Any:
             raise ValueError("must be a word in quotes")
         joined = "".join(word(value).split()).replace(",", ".")
         return _WORDS.get(joined, joined)
+    return _number(value, key, key.kind)
+
+
+def _number(value: Any, key: Key, unit: str) -> Any:
     if word(value) in key.words:
         return word(value)
+    if key.kind == WHOLE and re.fullmatch(r"0x[0-9a-f]{1,8}", word(value)):
+        value = int(word(value), 16)
     try:
-        number = units.parse(_bare_tolerance(value), units.PLAIN if key.kind == WHOLE else key.kind)
+        number = units.parse(_bare_tolerance(value), units.PLAIN if unit == WHOLE else unit)
     except ValueError as error:
         if key.kind == WHOLE:
             raise ValueError("must be a whole number") from error

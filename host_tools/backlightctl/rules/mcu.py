@@ -90,8 +90,8 @@ def _uses(board: Board) -> Iterator[_Use]:
         timed = name in (design.pulsed_pin(), "sync", *design.PINOUT.analog)
         lights = name in (design.chip.ENABLE_PIN, *design.PINOUT.dimming)
         yield _Use(name, f"pins.{name}", gpio, invert, name not in FAIL_PINS, lights, timed)
-    for name, (gpio, invert) in board.input_gpios().items():
-        yield _Use(name, f"{name}.pin", gpio, invert, False, False, False)
+    for pin in board.input_pins():
+        yield _Use(*pin, pin.name in ("sda", "scl"), False, False)
 
 
 def _problems(board: Board, use: _Use, others: list[_Use]) -> Iterator[_Problem]:
