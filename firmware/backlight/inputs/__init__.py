@@ -92,6 +92,11 @@ class AnalogSensor(Sensor):
             good = abs(millivolts - mean_mv) <= self.DRIFT_MV
         if good:
             self._mean_mv = millivolts if mean_mv < 0 else (mean_mv + millivolts) // 2
+        self.judge(good)
+        return look_up(self._points, millivolts) if good and not self.fault else None
+
+    def judge(self, good: bool) -> None:
+        """Count a reading towards failing, or towards coming back."""
         self._contrary = self._contrary + 1 if good == bool(self.fault) else 0
         if self._contrary >= self.DOUBT:
             self._contrary = 0
@@ -99,4 +104,3 @@ class AnalogSensor(Sensor):
                 self.fault = ""
             else:
                 self.fail()
-        return look_up(self._points, millivolts) if good and not self.fault else None
