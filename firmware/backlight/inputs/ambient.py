@@ -8,6 +8,7 @@ if False:
 
     from ..brightness.arbiter import Arbiter
     from ..ports.base import Port
+    from .meter import LightMeter
 
 LEVELS = ((0, 1000), (10, 2000), (100, 4000), (1000, 7000), (10_000, 10_000))  # lux, hundredths
 FALLBACK = 4000
@@ -34,6 +35,7 @@ class Ambient(AnalogSensor):
     ) -> None:
         """`duty` gives the panel's own, in 1/10,000."""
         super().__init__(config, port)
+        self._sensed = "pin" in config or "chip" in config
         self._arbiter = arbiter
         self._duty = duty
         self._levels = config.get("levels", LEVELS)
@@ -43,7 +45,32 @@ class Ambient(AnalogSensor):
         self._lux = self._held = -1
         self._side = self._side_ms = self._nearest = 0
         self._daylight_ms = self._daylight_lux = 0
+        self.meter: LightMeter | None = None  # of a sensor on I2C
+        if "chip" in config:
+            from .meter import connect
+
+            try:
+                self.meter = connect(config)
+                self.ready = False
+            except (OSError, ValueError):
+                self.fail()
         self.sample(0)
+
+    def step(self, elapsed_ms: int) -> bool:
+        if self.ready:
+            return AnalogSensor.step(self, elapsed_ms)
+        self.sample(0)
+        return self.ready
+
+    def read(self) -> "int | None":
+        """The sensor's own lux, if it has any."""
+        meter = self.meter
+        if not meter:
+            return AnalogSensor.read(self)
+        if not meter.poll():
+            return None
+        self.judge(meter.tenths >= 0)
+        return None if meter.tenths < 0 or self.fault else (meter.tenths + 5) // 10
 
     def tell(self, lux: int) -> None:
         """A reading from the host, which stands in for the sensor until it is stale."""
@@ -61,7 +88,7 @@ class Ambient(AnalogSensor):
 
     def sample(self, elapsed_ms: int) -> None:
         lux, arbiter = self.read(), self._arbiter
-        if lux is not None:
+        if lux is not None and self._adc:
             margin = RAIL_MARGIN_MV if arbiter.rail_mv >= 0 else 0
             out = not self._valid_mv[0] + margin <= self._mean_mv <= self._valid_mv[1] - margin
             if out != (arbiter.rail_mv >= 0):
@@ -75,7 +102,7 @@ class Ambient(AnalogSensor):
         if lux is not None:
             self._lux = lux
             self._filter(lux, elapsed_ms)
-        elif self.fault or (self._held >= 0 and not self._adc):
+        elif self.fault or (self._held >= 0 and not self._sensed):
             self._lux = -1
             if self._held >= 0 or not elapsed_ms:  # once, or at the start
                 self._hold(-1, BRIGHTER_FADE_MS)
@@ -102,16 +129,21 @@ class Ambient(AnalogSensor):
                 self._hold(self._nearest, BRIGHTER_FADE_MS if side > 0 else DARKER_FADE_MS)
 
     def _hold(self, lux: int, fade_ms: int) -> None:
+        # Sunshine that is too strong for the sensor is no reason to dim the panel.
+        sunny = self.meter and self.meter.saturated and self._held > DAYLIGHT_LUX
+        fallback = self._levels[-1][1] if sunny else self._fallback
         self._held = lux
         self._side = self._daylight_ms = 0
-        self._arbiter.follow_ambient(lux, self._levels, self._fallback, fade_ms)
-        if self._arbiter.auto and not self._adc:  # the next start has only the saved level to go by
+        self._arbiter.follow_ambient(lux, self._levels, fallback, fade_ms if self.ready else 0)
+        self.ready = True
+        if self._arbiter.auto and not self._sensed:  # the next start has only the saved level
             self._arbiter.note_change()
 
     def report(self) -> bytes:
         if self._lux < 0:
             return b'"lux": null, "lux_from": null'
-        return b'"lux": %d, "lux_from": "%s"' % (
-            self._lux,
-            b"host" if self._host_left_ms else b"sensor",
-        )
+        if self._host_left_ms:
+            return b'"lux": %d, "lux_from": "host"' % self._lux
+        if self.meter and 0 < self.meter.tenths < 100 and not self._panel_lux:
+            return b'"lux": %d.%d, "lux_from": "sensor"' % divmod(self.meter.tenths, 10)
+        return b'"lux": %d, "lux_from": "sensor"' % self._lux
