@@ -13,11 +13,14 @@ class SparePins:
     """
 
     def __init__(self, board: Board, show: Callable[[int, Wave], None]) -> None:
-        self.gpios = set(board.mcu.gpios) - board.used_gpios()
+        self._all, self._used = board.mcu.gpios, board.used_gpios()
         self._show = show
         self._outputs: dict[int, Wave] = {}
         self._outside: dict[int, float | None] = {}
         self._pulls: dict[int, Wave | None] = {}
+
+    def __contains__(self, gpio: int) -> bool:
+        return gpio in self._all and gpio not in self._used
 
     def drive(self, gpio: int, wave: Wave) -> None:
         self._outputs[gpio] = wave
@@ -41,7 +44,7 @@ class SparePins:
         return self._outside.get(gpio) or 0.0
 
     def _settle(self, gpio: int) -> None:
-        if gpio not in self.gpios:
+        if gpio not in self:
             return
         wave = self._pulls.get(gpio) or LOW
         if (volts := self._outside.get(gpio)) is not None:
