@@ -6,6 +6,7 @@ import unicodedata
 
 OHM, FARAD, HENRY, VOLT, AMP, HERTZ, SECOND, WATT = "Ω", "F", "H", "V", "A", "Hz", "s", "W"
 PERCENT, CELSIUS, LUX, THERMAL, PLAIN = "%", "°C", "lx", "°C/W", ""
+KELVIN = "K"
 
 _SPELLINGS = {
     OHM: ("ω", "ohm", "ohms", "r"),
@@ -18,6 +19,7 @@ _SPELLINGS = {
     WATT: ("w",),
     PERCENT: ("%",),
     CELSIUS: ("°c", "c", "oc", "degc"),
+    KELVIN: ("k", "°k"),
     LUX: ("lx", "lux"),
     THERMAL: ("°c/w", "c/w", "k/w"),
     PLAIN: (),
@@ -33,6 +35,7 @@ _EXAMPLES = {
     WATT: '"1W"',
     PERCENT: "40",
     CELSIUS: '"85C"',
+    KELVIN: '"3435K"',
     LUX: "100",
     THERMAL: '"30C/W"',
     PLAIN: "2.2",

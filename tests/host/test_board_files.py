@@ -93,8 +93,16 @@ def test_an_ordering_code_names_its_chip(code, chip):
     [
         ('"27k"', '"27,000"', ["power.r_rt", "27000 or 27"]),
         ('"27k"', '"27uF"', ["power.r_rt", "wrong unit", "4k7"]),
-        ('"27k"', "27k", ["line 20", 'write r_rt = "27k"']),
-        ('"27k"', "“27k”", ["line 20", "plain quotes"]),
+        ('"27k"', "27k", ["line 21", 'write r_rt = "27k"']),
+        ('"27k"', "“27k”", ["line 21", "plain quotes"]),
+        ("pwm = 2", "pwm = 2  // note", ["comments begin with #"]),
+        ("pwm = 2", "pwm = 2;", ["write pwm = 2"]),
+        ('"27k"', '"27k" ; note', ["comments begin with #"]),
+        ("[leds]", "/* the panel */\n[leds]", ["comments begin with #"]),
+        ('"27k"', '"http://27k', ["not TOML"]),
+        ('"27k"', '"C:\\Users"', ["single quotes"]),
+        ('"27k"', "0x" + "f" * 9000, ["endless number"]),
+        ('"35V"', '"15V"', ["vin_peak"]),
         ('"27k"', '"-27k"', ["power.r_rt", "above zero"]),
         ('"27k"', "nan", ["power.r_rt", "not a number"]),
         ('"40uF"', "40", ["power.c_out", "needs its unit", "40uF"]),
@@ -122,6 +130,28 @@ def test_a_mistake_is_named_with_its_fix(load, old, new, told):
     with pytest.raises(BoardFileError) as refused:
         load(TEXT.replace(old, new))
     assert [words for words in told if words not in str(refused.value)] == []
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "chip" + ".a" * 2000 + " = 1",
+        "a" + ".a" * 30_000 + " = 1",
+        "a" + " . 'b.'" * 9000 + " = 1",
+        "[a" + '."\\""' * 9000 + "]",
+        "chip = " + "[" * 300 + "]" * 300,
+        "chip = " + "[" * 30_000,
+        "chip = " + ("{" + "a." * 10 + "a = ") * 150 + "1" + "}" * 150,
+    ],
+    ids=lambda line: line[:12],
+)
+def test_deep_nesting_of_any_kind_is_refused(load, line):
+    with pytest.raises(BoardFileError, match="nested too deeply"):
+        load(f'format = 1\nmcu = "pico"\n{line}')
+
+
+def test_dots_in_a_comment_are_no_nesting(load):
+    assert load(f"# it's {'a.' * 99}\n{TEXT}").chip == "BD81A76"
 
 
 def test_an_empty_file_is_called_that(load):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ..datasheet.keys import COMMON, PIN, SWITCH, WHOLE, WORD, Key
 from ..families import DESIGNS
-from ..units import CELSIUS, LUX, OHM, PERCENT, PLAIN, SECOND, VOLT
+from ..units import CELSIUS, KELVIN, LUX, OHM, PERCENT, SECOND, VOLT
 
 __all__ = ["INPUTS", "KEYS", "PIN", "SWITCH", "TABLES", "TOP", "WHOLE", "WORD", "Key", "path"]
 
@@ -15,7 +15,7 @@ INPUTS: dict[str, dict[str, Key]] = {
         "sda": Key(PIN),
         "scl": Key(PIN),
         "address": Key(WHOLE),
-        "sensor": Key((VOLT, LUX)),
+        "sensor": Key((VOLT, LUX), words=("gl5528",)),
         "levels": Key((LUX, PERCENT)),
         "valid_min": Key(VOLT, zero=True),
         "valid_max": Key(VOLT),
@@ -27,11 +27,12 @@ INPUTS: dict[str, dict[str, Key]] = {
         "pin": Key(PIN),
         "night_level": Key(PERCENT),
         "wheel": Key(SWITCH),
+        "daylight_override": Key(SWITCH),
     },
     "temperature": {
         "pin": Key(PIN),
         "r25": Key(OHM),
-        "beta": Key(PLAIN),
+        "beta": Key(KELVIN),
         "r_series": Key(OHM),
         "derate_start": Key(CELSIUS),
         "derate_end": Key(CELSIUS),

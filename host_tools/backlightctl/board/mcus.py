@@ -1,8 +1,8 @@
 """The MCUs that the firmware runs on, and which of their pins are good for what."""
 
 import re
-from collections.abc import Container, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 from backlight.ports.timebase import Ledc, Slice
 
@@ -25,6 +25,9 @@ class Mcu:
     strapping: Container[int] = ()  # these also glitch during a reset
     reserved: Container[int] = ()  # taken on many boards or modules
     dac: Container[int] = ()
+    adc2: Container[int] = ()  # Wi-Fi takes this ADC for itself
+    glitching: Container[int] = ()  # Wi-Fi makes these interrupt with no edge on the wire
+    header: Mapping[int, int] = field(default_factory=dict, hash=False)  # a Pico's pin, by GPIO
     adc_mv: tuple[int, int] = (30, 3270)  # where it tells a voltage from a short or an open wire
     oldest: tuple[int, ...] = OLDEST
     pull_down_ohms: float = 0  # what an input needs, where the internal one is too weak
@@ -42,6 +45,9 @@ class Mcu:
 
 
 _RP2_GOOD = (2, 3, 6, 10, 11, 12, 13, 14, 8, 16, 18, 20)
+_PICO_GROUNDS = range(3, 40, 5)
+_PICO_HEADER = dict(enumerate(pin for pin in range(1, 30) if pin not in _PICO_GROUNDS))
+_PICO_HEADER |= {26: 31, 27: 32, 28: 34}
 MCUS = {
     mcu.name: mcu
     for mcu in (
@@ -54,6 +60,7 @@ MCUS = {
             adc=range(26, 30),
             good=_RP2_GOOD,
             reserved=(23, 24, 25, 29),
+            header=_PICO_HEADER,
         ),
         Mcu(
             "rp2350",
@@ -64,6 +71,7 @@ MCUS = {
             adc=range(26, 30),
             good=_RP2_GOOD,
             reserved=(23, 24, 25, 29),
+            header=_PICO_HEADER,
             pull_down_ohms=8.2e3,  # erratum E9
         ),
         Mcu(
@@ -80,6 +88,8 @@ MCUS = {
             strapping=(0, 2, 5, 12, 14, 15),
             reserved=(16, 17),
             dac=(25, 26),
+            adc2=(0, 2, 4, 12, 13, 14, 15, 25, 26, 27),
+            glitching=(36, 39),
             adc_mv=(150, 3050),  # it reads about 0.14 V for 0 V, and stops near 3.1 V
         ),
         Mcu(
@@ -89,6 +99,7 @@ MCUS = {
             Ledc(13),
             gpios=(*range(22), *range(26, 49)),
             adc=range(1, 21),
+            adc2=range(11, 21),
             good=(38, 21, 39, 40, 41, 42, 47, 4, 5, 6, 7, 8),
             flash=range(26, 33),
             console=(19, 20),
@@ -115,7 +126,13 @@ MCUS = {
 # A file that says "rp2350" names no package, and `fitted` tells it from the pins.
 RP2350A = replace(MCUS["rp2350"], package="a", title="RP2350A")
 RP2350B = replace(
-    RP2350A, package="b", title="RP2350B", gpios=range(48), adc=range(40, 48), reserved=()
+    RP2350A,
+    package="b",
+    title="RP2350B",
+    gpios=range(48),
+    adc=range(40, 48),
+    reserved=(),
+    header={},
 )
 NAMES = MCUS | {mcu.full_name: mcu for mcu in (RP2350A, RP2350B)}
 _ALIASES = {"pico": "rp2040", "picow": "rp2040", "pico2": "rp2350a", "pico2w": "rp2350a"}

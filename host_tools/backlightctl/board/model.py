@@ -20,6 +20,8 @@ FORMAT = 1
 FAIL_PINS = ("fail1", "fail2")
 ADC_INPUTS = ("ambient", "temperature", "vout")
 ANALOG_PINS = tuple(pin for design in DESIGNS.values() for pin in design.PINOUT.analog)
+CONTACTS = ("up", "down", "power", "knob_a", "knob_b")  # each closes to ground
+BUS = ("sda", "scl")
 _INTERRUPTING = ("illumination", "knob_a", "knob_b")
 
 

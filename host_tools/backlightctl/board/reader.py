@@ -1,6 +1,5 @@
 """Reads a board file, and refuses what it cannot be sure of."""
 
-import json
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -45,18 +44,18 @@ def _locate(board: str) -> Path:
 
 
 def from_tables(tables: dict[str, Any], name: str) -> Board:
-    top = _lower(tables, "")
+    top = text.lower(tables, "")
     _check_format(top)
     for key in ("mcu", "chip"):
         if key not in top:
             raise BoardFileError(f"{key} is missing: add it at the top, before any [table]")
     mcu = mcus.find(values.word(top["mcu"]))
     if not mcu:
-        raise BoardFileError(f"mcu = {_shown(top['mcu'])}: use one of {', '.join(mcus.NAMES)}")
+        raise BoardFileError(f"mcu = {text.shown(top['mcu'])}: use one of {', '.join(mcus.NAMES)}")
     chip, package = _convert("chip", top["chip"], values.chip)
     console = values.word(top.get("console", "open"))
     if console not in ("open", "locked"):
-        raise BoardFileError(f'console = {_shown(top["console"])}: use "open" or "locked"')
+        raise BoardFileError(f'console = {text.shown(top["console"])}: use "open" or "locked"')
     allowed = (*keys.TOP, "pins", *keys.TABLES, *keys.INPUTS)
     for key in top:
         if key not in allowed:
@@ -109,7 +108,9 @@ def _check_values(flat: dict[str, Any], chip: str) -> None:
         try:
             settings.check(key, flat[key])
         except Refused as refused:
-            raise BoardFileError(f"{keys.path(key)} = {_shown(flat[key])}: {refused}") from refused
+            raise BoardFileError(
+                f"{keys.path(key)} = {text.shown(flat[key])}: {refused}"
+            ) from refused
     if flat.get("vin_min", 0) > flat.get("vin_max", 1e9):
         raise BoardFileError("power.vin_min is above power.vin_max: swap them")
     if flat.get("vin_max", 0) > flat.get("vin_peak", 1e9):
@@ -138,7 +139,7 @@ def _check_format(top: dict[str, Any]) -> None:
 def _pins(top: dict[str, Any], chip: str) -> dict[str, values.Wiring]:
     known = chips.find(chip).PINS
     pins = {}
-    for name, value in _lower(top.get("pins", {}), "pins").items():
+    for name, value in text.lower(top.get("pins", {}), "pins").items():
         if name not in known:
             raise _unknown("pins", name, known, f"; the {chip} has {', '.join(known)}")
         pins[name] = _convert(f"pins.{name}", value, values.wiring)
@@ -149,7 +150,7 @@ def _table(
     top: dict[str, Any], table: str, known: dict[str, keys.Key], chip: str
 ) -> dict[str, Any]:
     converted = {}
-    for name, value in _lower(top.get(table, {}), table).items():
+    for name, value in text.lower(top.get(table, {}), table).items():
         if name not in known:
             raise _unknown(table, name, known)
         if known[name].chips and chip not in known[name].chips:
@@ -162,19 +163,7 @@ def _convert(key: str, value: Any, convert: Callable[..., T], *more: Any) -> T:
     try:
         return convert(value, *more)
     except ValueError as error:
-        raise BoardFileError(f"{key} = {_shown(value)} {error}") from error
-
-
-def _lower(table: Any, name: str) -> dict[str, Any]:
-    if not isinstance(table, dict):
-        raise BoardFileError(f"{name} must be a table: put its keys under a line [{name}]")
-    lowered: dict[str, Any] = {}
-    for key, value in table.items():
-        plain = values.word(key).replace("-", "_")
-        if plain in lowered:
-            raise BoardFileError(f"{name}.{plain} is given twice: keep one".lstrip("."))
-        lowered[plain] = value
-    return lowered
+        raise BoardFileError(f"{key} = {text.shown(value)} {error}") from error
 
 
 def _unknown(table: str, key: str, known: Iterable[str], more: str = "") -> BoardFileError:
@@ -190,7 +179,3 @@ def _unknown(table: str, key: str, known: Iterable[str], more: str = "") -> Boar
     known = list(known)
     advice = did_you_mean(key, known) or more or f"; the keys here are {', '.join(known)}"
     return BoardFileError(f"{where} is not a known key{advice}")
-
-
-def _shown(value: Any) -> str:
-    return json.dumps(value, ensure_ascii=False, default=str)[:60]

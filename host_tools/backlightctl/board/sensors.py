@@ -6,6 +6,7 @@ from typing import Any
 
 from backlight.brightness import levels
 from backlight.chips.base import gpio
+from backlight.inputs.meter import CHIPS as I2C_SENSORS
 
 from ..errors import BoardFileError
 from . import vout
@@ -13,7 +14,8 @@ from . import vout
 SUPPLY_V = 3.3
 MOST_LUX = 100_000  # keeps the firmware's interpolation within small integers
 NTC_RANGE_C = (-45, 150)
-I2C_SENSORS = {"BH1750": (0x23, 0x5C), "VEML7700": (0x10,)}  # addresses, the usual one first
+# Volts and lux of that photoresistor, in the circuit that `wiring` gives for it.
+GL5528 = [[0.29, 0], [0.47, 10], [0.95, 100], [1.31, 300], [1.69, 1e3], [1.94, 3e3], [2.1, 10e3]]
 _ANALOG_KEYS = ("pin", "sensor", "valid_min", "valid_max")
 _I2C_KEYS = ("chip", "sda", "scl", "address")
 # The same on every MCU: where the ADC ends lower, sunshine may be what saturates it.
@@ -65,9 +67,13 @@ def _ambient(given: Table) -> Table:
 
 def _analog_sensor(given: Table) -> Table:
     table: Table = _VALID_V | given
+    if table.get("sensor") == "gl5528":
+        table["sensor"] = GL5528
     if "pin" in table:
         _require_gpios(table, "pin")
-        _require("sensor" in table, 'sensor is missing: give [["0.3V", 0], ["3V", 9000]]')
+        _require(
+            "sensor" in table, 'sensor is missing: give "GL5528" or [["0.3V", 0], ["3V", 900]]'
+        )
     _require(table["valid_min"] < table["valid_max"], "valid_min must be below valid_max")
     for volts, lux in table.get("sensor", []):
         inside = table["valid_min"] <= volts <= min(table["valid_max"], SUPPLY_V)
@@ -90,8 +96,9 @@ def _i2c_sensor(given: Table) -> Table:
     return table
 
 
-def _illumination(given: Table) -> Table:
-    _require_gpios(given, "pin", invertible=True)
+def _car_wire(given: Table) -> Table:
+    """With no pin, the host tells what the wire would."""
+    _require_gpios(given, *given.keys() & {"pin"}, invertible=True)
     return given
 
 
@@ -127,13 +134,12 @@ def _knob(given: Table) -> Table:
 
 
 def _ignition(given: Table) -> Table:
-    _require_gpios(given, "pin", invertible=True)
-    return {"off_delay": 10} | given
+    return {"off_delay": 10} | _car_wire(given)
 
 
 _COMPLETERS = {
     "ambient": _ambient,
-    "illumination": _illumination,
+    "illumination": _car_wire,
     "temperature": _temperature,
     "vout": _vout,
     "buttons": _buttons,
@@ -159,9 +165,9 @@ def for_device(inputs: dict[str, dict[str, Any]], adc_mv: tuple[int, int]) -> di
         device["ambient"] = _ambient_for_device(table)
         device["auto"] = table.get("auto", "pin" in table or "chip" in table)
     if table := inputs.get("illumination"):
-        device["illumination"] = {"pin": table["pin"], "wheel": table.get("wheel", False)}
-        if "night_level" in table:
-            device["night_level"] = table["night_level"]
+        if "pin" in table:
+            device["illumination"] = {"pin": table["pin"], "wheel": table.get("wheel", False)}
+        device |= {key: table[key] for key in ("night_level", "daylight_override") if key in table}
     if table := inputs.get("temperature"):
         degrees = (150, 135, 120, 110, 100, 90, 80, 70, 60, 50, 35, 15, 0, -15, -30, -45)
         points = [[_mv(ntc_volts(table, celsius)), celsius * 10] for celsius in degrees]
@@ -202,7 +208,8 @@ def _controls_for_device(inputs: dict[str, Table]) -> Table:
     if buttons:
         device["buttons"] = buttons
     if table := inputs.get("ignition"):
-        device["ignition"] = {"pin": table["pin"], "off_delay_ms": round(table["off_delay"] * 1000)}
+        device["ignition"] = {key: table[key] for key in ("pin",) if key in table}
+        device["ignition"]["off_delay_ms"] = round(table["off_delay"] * 1000)
     return device
 
 

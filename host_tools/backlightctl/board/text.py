@@ -1,14 +1,24 @@
 """From a file's bytes, however an editor saved them, to TOML's tables."""
 
 import codecs
+import json
 import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
 from ..errors import BoardFileError
+from .values import word
 
 MOST_BYTES = 64 * 1024
+MOST_DEPTH = 16  # no board file needs more than 4
+_TOO_DEEP = "is nested too deeply or has an endless number"
+# A string or a comment. One that never closes runs to the end, which keeps the search linear.
+_PROSE = re.compile(
+    r"""  \"{3} (?:\\.|[^\\])*? (?:\"{3,5}|\\?\Z)  |  '{3} .*? (?:'{3,5}|\Z)
+       |  " (?:\\.|[^"\\\n])* "?  |  ' [^'\n]* '?  |  \# [^\n]*  """,
+    re.S | re.X,
+)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -17,23 +27,59 @@ _MARKS = (
 )
 
 
-def read(path: Path) -> dict[str, Any]:
+def read(
+    path: Path,
+    kind: str = "board file",
+    start: str = "`backlightctl init` writes one to start from",
+) -> dict[str, Any]:
     try:
         with path.open("rb") as file:
             data = file.read(MOST_BYTES + 1)
     except OSError as error:
         raise BoardFileError(f"cannot be read ({error.strerror})") from error
     if len(data) > MOST_BYTES:
-        raise BoardFileError("is over 64 KB, so it is no board file: check the path")
+        raise BoardFileError(f"is over 64 KB, so it is no {kind}: check the path")
     text = re.sub(r"^```\w*[ \t]*$", "", decode(data), flags=re.M)  # as copied from a manual
     if not text.strip():
-        raise BoardFileError("is empty: `backlightctl init` writes one to start from")
+        raise BoardFileError(f"is empty: {start}")
+    # The parser's memory grows with the square of a dotted key's length, so it must not see one.
+    if re.search(rf"(?:\.[\w \t-]+){{{MOST_DEPTH}}}", _PROSE.sub("_", text)):
+        raise BoardFileError(_TOO_DEEP)
     try:
-        return tomllib.loads(text)
+        tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise BoardFileError(_explain(text, str(error))) from error
     except (RecursionError, ValueError) as error:
-        raise BoardFileError("is nested too deeply or has an endless number") from error
+        raise BoardFileError(_TOO_DEEP) from error
+    if not _is_modest(tables, MOST_DEPTH):
+        raise BoardFileError(_TOO_DEEP)
+    return tables
+
+
+def _is_modest(value: Any, depth: int) -> bool:
+    """Whether a message could show it: Python prints no endless nesting and no endless number."""
+    if isinstance(value, dict | list):
+        items = value.values() if isinstance(value, dict) else value
+        return depth > 0 and all(_is_modest(item, depth - 1) for item in items)
+    return not isinstance(value, int) or value.bit_length() < 1000
+
+
+def lower(table: Any, name: str) -> dict[str, Any]:
+    """A table with its keys in their plain spelling."""
+    if not isinstance(table, dict):
+        raise BoardFileError(f"{name} must be a table: put its keys under a line [{name}]")
+    lowered: dict[str, Any] = {}
+    for key, value in table.items():
+        plain = word(key).replace("-", "_")
+        if plain in lowered:
+            raise BoardFileError(f"{name}.{plain[:60]} is given twice: keep one".lstrip("."))
+        lowered[plain] = value
+    return lowered
+
+
+def shown(value: Any) -> str:
+    """A value as a message quotes it."""
+    return json.dumps(value, ensure_ascii=False, default=str)[:60]
 
 
 def decode(data: bytes) -> str:
@@ -55,13 +101,18 @@ def _explain(text: str, problem: str) -> str:
     where = re.search(r"at line (\d+)", problem)
     number = int(where[1]) if where else len(text.rstrip().split("\n"))
     line = lines[number - 1].strip()[:80]
-    pair = re.fullmatch(r"([\w.-]+)\s*[=:]\s*([^\"'\[{#]+?)\s*(#.*)?", line)
+    pair = re.fullmatch(r"([\w.-]+)\s*[=:]\s*([^\"'\[{#]+?)[\s;,]*(#.*)?", line)
     if re.search("[\u201c\u201d\u201e\u2018\u2019]", line.partition("#")[0]):
         advice = 'use plain quotes (")'
+    elif re.search(r"//|/\*|;\s*\w|(^|\s)--\s|^[;%]", _PROSE.sub("", line)):
+        advice = "comments begin with #"
+    elif re.search(r'= *"[^"]*\\', line):
+        advice = "put a path with backslashes in 'single quotes'"
     elif "overwrite" in problem or "twice" in problem:
         advice = "it is given twice; keep one"
     elif pair:
-        plain = pair[2].lower() if pair[2].lower() in ("true", "false") else f'"{pair[2]}"'
+        bare = re.fullmatch(r"true|false|0|[1-9]\d*", pair[2], re.I | re.A)
+        plain = pair[2].lower() if bare else f'"{pair[2]}"'
         advice = f"write {pair[1]} = {plain}"
     else:
         advice = "this is not TOML: " + problem.partition(" (at")[0].lower()

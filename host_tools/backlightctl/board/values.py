@@ -31,6 +31,8 @@ def word(value: Any) -> str:
 
 
 def convert(value: Any, key: Key) -> Any:
+    if word(value) in key.words:
+        return word(value)
     if isinstance(key.kind, tuple):
         return _points(value, key.kind)
     if key.kind == PIN:
@@ -46,8 +48,6 @@ def convert(value: Any, key: Key) -> Any:
 
 
 def _number(value: Any, key: Key, unit: str) -> Any:
-    if word(value) in key.words:
-        return word(value)
     if key.kind == WHOLE and re.fullmatch(r"0x[0-9a-f]{1,8}", word(value)):
         value = int(word(value), 16)
     try:

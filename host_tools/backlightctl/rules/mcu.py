@@ -6,7 +6,7 @@ from typing import NamedTuple
 from backlight.ports.timebase import Slice
 
 from ..board import Board
-from ..board.model import ADC_INPUTS, FAIL_PINS
+from ..board.model import ADC_INPUTS, BUS, CONTACTS, FAIL_PINS
 from ..datasheet.report import ERROR, WARNING, Finding, Report
 
 
@@ -35,6 +35,8 @@ FLASH = "a flash or console pin"
 STRAPPING = "a strapping pin"
 ADC = "an analog input"
 POLLED = "an input with no interrupt"
+WIFI = "a pin that Wi-Fi disturbs"
+NO_PULL = "a switch on an input-only pin"
 IDLE = "a pin that can light the panel"
 RULES = {
     EXISTS: "every GPIO exists and is free",
@@ -91,7 +93,7 @@ def _uses(board: Board) -> Iterator[_Use]:
         lights = name in (design.chip.ENABLE_PIN, *design.PINOUT.dimming)
         yield _Use(name, f"pins.{name}", gpio, invert, name not in FAIL_PINS, lights, timed)
     for pin in board.input_pins():
-        yield _Use(*pin, pin.name in ("sda", "scl"), False, False)
+        yield _Use(*pin, pin.name in BUS, False, False)
 
 
 def _problems(board: Board, use: _Use, others: list[_Use]) -> Iterator[_Problem]:
@@ -114,14 +116,31 @@ def _problems(board: Board, use: _Use, others: list[_Use]) -> Iterator[_Problem]
         yield _Problem(STRAPPING, limit, ERROR if use.lights else WARNING, True)
     if gpio in mcu.reserved:
         yield _Problem(EXISTS, f"is taken on many {mcu.title} boards", WARNING, True)
-    if use.name in ADC_INPUTS and gpio not in mcu.adc:
-        yield _Problem(ADC, "must be on a pin with an ADC that can be used")
-    if use.key in board.watched_gpios() and mcu.polls(gpio):
-        limit = "is polled, which misses short pulses: a passing fault, or a dimmer wheel's"
-        yield _Problem(POLLED, limit, WARNING, True)
+    yield from _input_problems(board, use)
     if use.lights and use.invert:
         limit = "is high while the MCU resets, unless the inverter's input is pulled up"
         yield _Problem(IDLE, limit, WARNING, True)
+
+
+def _input_problems(board: Board, use: _Use) -> Iterator[_Problem]:
+    mcu, gpio = board.mcu, use.gpio
+    analog, watched = use.name in ADC_INPUTS, use.key in board.watched_gpios()
+    if analog and gpio not in mcu.adc:
+        yield _Problem(ADC, "must be on a pin with an ADC that can be used")
+    if analog and gpio in mcu.adc2:
+        limit = "is on ADC2, which cannot be read while your own program has Wi-Fi on"
+        yield _Problem(WIFI, limit, WARNING, True)
+    if watched and gpio in mcu.glitching:
+        limit = "sees false edges while your own program has Wi-Fi on, which pass for real ones"
+        yield _Problem(WIFI, limit, WARNING, True)
+    if watched and mcu.polls(gpio) and use.name in CONTACTS:
+        yield _Problem(POLLED, "cannot follow a knob")
+    elif watched and mcu.polls(gpio):
+        limit = "is polled, which misses short pulses: a passing fault, or a dimmer wheel's"
+        yield _Problem(POLLED, limit, WARNING, True)
+    if use.name in CONTACTS and gpio in mcu.input_only:
+        limit = "has no internal pull-up, and floats without the resistor that `wiring` lists"
+        yield _Problem(NO_PULL, limit, WARNING, True)
 
 
 def _suggest(board: Board, use: _Use, uses: list[_Use]) -> str:

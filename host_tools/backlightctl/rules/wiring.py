@@ -47,7 +47,5 @@ def _judge_flags(board: Board, report: Report) -> None:
 
 def unsafe(board: Board, report: Report) -> list[Finding]:
     """The errors of a whole check that lie in the wires themselves."""
-    series = f".{board.design().pinout().series_key}"
-    return [
-        e for e in report.errors if e.key.startswith("pins.") or e.key.endswith((".pin", series))
-    ]
+    wires = [f"power.{board.design().pinout().series_key}", *(p.key for p in board.input_pins())]
+    return [e for e in report.errors if e.key.startswith("pins.") or e.key in wires]
