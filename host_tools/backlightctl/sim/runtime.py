@@ -54,7 +54,10 @@ class Runtime:
         self.globals: dict[str, Any] = {"__name__": "__main__", "__builtins__": self._builtins}
 
     def run(self, source: bytes, path: str) -> None:
-        exec(_compile(source, path), self.globals)
+        exec(self._compile(source, path), self.globals)
+
+    def _compile(self, source: bytes, path: str) -> CodeType:
+        return _compile(source, path)
 
     def _kbd_intr(self, key: int) -> None:
         self._mcu.touch()
@@ -103,7 +106,7 @@ class Runtime:
             scope.update(__package__=name, __path__=path.rpartition("/")[0])
         self.modules[name] = module
         try:
-            exec(_compile(source, path), scope)
+            exec(self._compile(source, path), scope)
         except BaseException:
             del self.modules[name]
             raise
@@ -115,6 +118,8 @@ class Runtime:
         mcu, half = self._mcu, TICKS_PERIOD // 2
 
         def ticks(unit: int) -> int:
+            if mcu.clock_stopped:
+                return 0
             since_boot = mcu.clock.now - mcu.booted_at + self._ticks_from * MS
             return int(since_boot // unit) % TICKS_PERIOD
 
