@@ -9,19 +9,32 @@ if False:
     from ..memory.faultlog import FaultLog
     from ..ports.base import Port
 
+_MOST_UNREAD = 127
+
 
 def guarded_adc(port: "Port", gpio: int) -> "Callable[[], int]":
-    """Reads a pin in mV, or gives -1 where the MCU will not: that must not darken the panel."""
+    """Reads a pin in mV, or gives -1 where the MCU will not: that must not darken the panel.
+
+    A failing read can print or leak, so each failure in a row doubles the samples that go unread.
+    """
     try:
         read = port.adc(gpio)
     except (OSError, ValueError):
         return lambda: -1
+    pause = unread = 0
 
     def guarded() -> int:
-        try:
-            return read()
-        except OSError:
+        nonlocal pause, unread
+        if unread:
+            unread -= 1
             return -1
+        try:
+            millivolts = read()
+        except OSError:
+            unread, pause = pause, min(2 * pause + 1, _MOST_UNREAD)
+            return -1
+        pause = 0
+        return millivolts
 
     return guarded
 

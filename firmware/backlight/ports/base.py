@@ -131,6 +131,7 @@ class Input:
 
 class Port:
     HARD_INTERRUPTS = False
+    uncalibrated = False  # an ADC that is in use has no calibration
     counter: "Slice | Ledc"
 
     def output(self, gpio: int, invert: bool) -> Output:

@@ -8,6 +8,7 @@ import machine
 
 _CDC_IN_BUFFER_CONTROL, _AVAILABLE = 0x50100090, 1 << 10  # USB endpoint 2
 _CDC_FIFO_BYTES = 256
+_SOF_RD, _FRAME_US = 0x50110048, 1000  # the number of the last USB frame, and how long one lasts
 _POLL_STEP_MS = 10
 _WRITE_BYTES = 32  # under 3 ms at 115200 baud, and fades wait while a write blocks
 _STALLED_MS = 50
@@ -24,6 +25,7 @@ class Console:
         self._readinto = sys.stdin.buffer.readinto  # type: ignore[union-attr]
         self._buffer = bytearray(64)
         self._byte = bytearray(1)
+        self._heard = False
 
     def wait(self, wait_ms: int) -> bool:
         """Sleep until there is input, or for at most `wait_ms`."""
@@ -38,7 +40,7 @@ class Console:
         """
         buffer, byte = self._buffer, self._byte
         ipoll, readinto = self._ipoll, self._readinto
-        count = 0
+        count, self._heard = 0, True
         while True:
             readinto(byte)
             buffer[count] = last = byte[0]
@@ -61,8 +63,12 @@ class Rp2Console(Console):
         super().__init__()
         self._room = select.poll()
         self._room.register(sys.stdout, select.POLLOUT)
+        self._first_frame = machine.mem32[_SOF_RD]
 
     def write(self, data: bytes) -> int:
+        heard, self._heard = self._heard, False
+        if not heard and self._host_asleep():
+            return 0
         # A write that does not fit stalls for 500 ms, and POLLOUT promises one byte. But while
         # no packet waits for the host, the whole FIFO is free.
         for _ in self._room.ipoll(0):
@@ -73,12 +79,24 @@ class Rp2Console(Console):
             return len(part)
         return 0
 
+    def _host_asleep(self) -> bool:
+        """A host that sleeps or is unplugged sends no frames, and POLLOUT promises nothing then."""
+        frame = machine.mem32[_SOF_RD]
+        if frame == self._first_frame:  # no host has been there, so the FIFO overwrites itself
+            return False
+        self._first_frame = -1
+        began = time.ticks_us()
+        while time.ticks_diff(time.ticks_us(), began) < _FRAME_US + 200:
+            time.sleep_us(100)
+            if machine.mem32[_SOF_RD] != frame:
+                return False
+        return True
+
 
 class Esp32Console(Console):
     def __init__(self) -> None:
         super().__init__()
         self._stalled_at: int | None = None
-        self._heard = False
 
     def wait(self, wait_ms: int) -> bool:
         if wait_ms >= _POLL_STEP_MS:
@@ -87,10 +105,6 @@ class Esp32Console(Console):
             return True
         time.sleep_ms(wait_ms)  # poll would round this up to its step
         return False
-
-    def read(self) -> bytes:
-        self._heard = True
-        return Console.read(self)
 
     def write(self, data: bytes) -> int:
         # Nothing tells whether native USB has room. After one stall, drop all output until

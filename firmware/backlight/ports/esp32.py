@@ -4,7 +4,7 @@ import time
 from array import array
 
 import machine
-from machine import Pin, Timer
+from machine import Pin
 
 from .base import ANALOG_HZ, KEPT_WORDS, Output, Port
 from .timebase import Ledc
@@ -112,13 +112,23 @@ class Esp32(Port):
         return _Output(gpio, invert)
 
     def adc(self, gpio: int) -> "Callable[[], int]":
-        read = machine.ADC(Pin(gpio), atten=machine.ADC.ATTN_11DB).read_uv
-        return lambda: (read() + read() + read() + read()) // 4000
+        adc = machine.ADC(Pin(gpio), atten=machine.ADC.ATTN_11DB)
+        if not self.uncalibrated:
+            read = adc.read_uv
+            try:
+                read()  # with no calibration, each such call prints a line and leaks system heap
+                return lambda: (read() + read() + read() + read()) // 4000
+            except OSError:
+                adc.read_u16()  # raises too if the cause is another
+                self.uncalibrated = True
+        from .uncalibrated import reader
+
+        return reader(adc.read_u16, _CLASSIC)
 
     def ticker(self, tick_ms: int, callback: "Callable[[int], None]") -> "Ticker":
-        from .ticker import Ticker
+        from .ticker import Esp32Ticker
 
-        return Ticker(Timer(0), tick_ms, callback)
+        return Esp32Ticker(tick_ms, callback)
 
     def console(self) -> "Console":
         from .console import Esp32Console

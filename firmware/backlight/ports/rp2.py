@@ -3,7 +3,7 @@
 import sys
 
 import machine
-from machine import Timer, mem32
+from machine import mem32
 
 from .base import KEPT_WORDS, Input, Output, Port
 from .timebase import Slice
@@ -78,9 +78,9 @@ class Rp2(Port):
         return lambda: (read() + read() + read() + read()) * 825 >> 16
 
     def ticker(self, tick_ms: int, callback: "Callable[[int], None]") -> "Ticker":
-        from .ticker import Ticker
+        from .ticker import Rp2Ticker
 
-        return Ticker(Timer(-1), tick_ms, callback, hard=True)
+        return Rp2Ticker(tick_ms, callback)
 
     def console(self) -> "Console":
         from .console import Rp2Console

@@ -2,7 +2,7 @@
 
 import time
 
-import machine
+from machine import Timer
 
 if False:
     from collections.abc import Callable
@@ -13,13 +13,9 @@ _SLACK_US = 500  # for a callback to be late in, and to do its work
 class Ticker:
     """Tells its callback how many ticks have passed by the clock, however late its timer is."""
 
-    def __init__(
-        self, timer: machine.Timer, tick_ms: int, callback: "Callable[[int], None]", **options: bool
-    ) -> None:
-        self._timer = timer
+    def __init__(self, tick_ms: int, callback: "Callable[[int], None]") -> None:
         self._tick_us = tick_ms * 1000
         self._callback = callback
-        self._options = options
         self._counted_to = 0
         self.running = False
 
@@ -29,21 +25,71 @@ class Ticker:
         # Half a tick early, so that jitter moves no call into its neighbour's tick.
         self._counted_to = time.ticks_add(time.ticks_us(), -tick_us // 2)
         self.running = True
-        self._timer.init(  # type: ignore[call-overload]
-            mode=machine.Timer.PERIODIC,
-            period=span_us // (span_us // tick_us) if span_us > tick_us else tick_us,
-            tick_hz=1_000_000,
-            callback=self._on_timer,
-            **self._options,
-        )
+        self._attach(span_us // (span_us // tick_us) if span_us > tick_us else tick_us)
 
     def stop(self) -> None:
         if self.running:
             self.running = False
-            self._timer.deinit()
+            self._detach()
+
+    def _attach(self, period_us: int) -> None:
+        raise NotImplementedError
+
+    def _detach(self) -> None:
+        raise NotImplementedError
 
     def _on_timer(self, _timer: object) -> None:
         ticks = time.ticks_diff(time.ticks_us(), self._counted_to) // self._tick_us
         if ticks > 0 and self.running:  # calls can pile up behind a late one, and outlast `stop`
             self._counted_to = time.ticks_add(self._counted_to, ticks * self._tick_us)
             self._callback(ticks)
+
+
+class Rp2Ticker(Ticker):
+    """A hard interrupt, which runs only in a fade. Its alarm goes back to the pool at each stop."""
+
+    def __init__(self, tick_ms: int, callback: "Callable[[int], None]") -> None:
+        super().__init__(tick_ms, callback)
+        self._timer = Timer(-1)
+        self._handler = self._on_timer  # binding a method allocates, so do it once
+
+    def _attach(self, period_us: int) -> None:
+        self._timer.init(  # type: ignore[call-overload]
+            mode=Timer.PERIODIC,
+            period=period_us,
+            tick_hz=1_000_000,
+            callback=self._handler,
+            hard=True,
+        )
+
+    def _detach(self) -> None:
+        self._timer.deinit()
+
+
+class Esp32Ticker(Ticker):
+    """All share one timer, which the first fade of a boot starts, at its period, for good.
+
+    On MicroPython 1.26 to 1.28, about the 255th `Timer.init` resets the timer group, and with it
+    the watchdog and the classic chip's clock (MicroPython issue 19162).
+    """
+
+    _timer: "Timer | None" = None
+
+    def _attach(self, period_us: int) -> None:
+        _attached.append(self)
+        if not Esp32Ticker._timer:
+            Esp32Ticker._timer = timer = Timer(0)
+            timer.init(  # type: ignore[call-overload]
+                mode=Timer.PERIODIC, period=period_us, tick_hz=1_000_000, callback=_tick_attached
+            )
+
+    def _detach(self) -> None:
+        _attached.remove(self)
+
+
+_attached: "list[Ticker]" = []
+
+
+def _tick_attached(timer: object) -> None:
+    for ticker in _attached:
+        ticker._on_timer(timer)

@@ -46,9 +46,10 @@ class Rescue:
         link = Link(console, verbs, self._identity()["console"] == "locked")
         then = time.ticks_ms()
         while not self._leaving:
-            feed()
             now = time.ticks_ms()
             elapsed_ms, then = time.ticks_diff(now, then), now
+            if elapsed_ms:  # a clock that has stopped must end in a reset
+                feed()
             self._uptime_ms += elapsed_ms
             link.serve(elapsed_ms, 100)
         link.drain()

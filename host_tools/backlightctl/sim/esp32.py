@@ -8,15 +8,27 @@ from .circuit import Circuit
 from .clock import US
 from .ledc import Ledc
 from .mcu import POWER, SOFT, SOFTWARE, WATCHDOG, Mcu
+from .models.base import between
 from .waves import Wave
 
 _CAUSES = {POWER: 1, SOFTWARE: 2, WATCHDOG: 3, SOFT: 5}
 _LATEST_NS = 400 * US  # an estimate of how long a scheduled callback waits for the interpreter
+_FATAL_TIMER_START = 254  # on MicroPython 1.26 to 1.28, by the run in its issue 19162
 # The pins in machine_adc.c, and the least and greatest reading at 11 dB, in mV.
 _ADCS = {
     "esp32": ((0, 2, 4, 12, 13, 14, 15, 25, 26, 27, *range(32, 40)), 142, 3100),
     "esp32s3": (tuple(range(1, 21)), 0, 3100),
     "esp32c3": (tuple(range(6)), 0, 2727),
+}
+# From mV to counts at the typical reference of 1100 mV: ESP-IDF's adc_cali_line_fitting.c.
+_CLASSIC_COUNTS: dict[float, float] = {
+    142: 0,
+    2453: 2880,
+    2635: 3136,
+    2796: 3392,
+    2932: 3648,
+    3048: 3904,
+    3134: 4095,
 }
 
 
@@ -31,6 +43,8 @@ class Esp32(Mcu):
         super().__init__(circuit)
         self.ledc = Ledc(self)
         self._chance = random.Random(0)
+        self.adc_calibrated = True
+        self.failed_adc_reads = 0  # each leaks system heap on the classic chip
         self._held: dict[int, Wave | None] = {}  # with what each pad would show by now
         self.reset(POWER)
 
@@ -49,6 +63,7 @@ class Esp32(Mcu):
             self.ledc.stop_all()
         else:
             self.ledc.forget()
+            self.timer_starts = 0
             self._dacs: set[int] = set()
 
     def drive(self, gpio: int, wave: Wave) -> None:
@@ -71,6 +86,13 @@ class Esp32(Mcu):
 
     def writable(self) -> bool:
         return True
+
+    def start_timer(self) -> None:
+        """Each call raises a count of 8 bits. At its wrap, ESP-IDF resets the timer group."""
+        self.timer_starts += 1
+        if self.timer_starts == _FATAL_TIMER_START:
+            self.stop_watchdog()
+            self.clock_stopped = self.name == "esp32"
 
     def lateness_ns(self) -> float:
         return self._chance.uniform(0, _LATEST_NS)
@@ -110,7 +132,7 @@ class Esp32(Mcu):
         return SimpleNamespace(write=write)
 
     def _adc_class(self) -> type:
-        circuit, name = self.circuit, self.name
+        mcu, circuit, name = self, self.circuit, self.name
         pins, least_mv, most_mv = _ADCS[name]
 
         class Adc:
@@ -123,7 +145,16 @@ class Esp32(Mcu):
                     raise OSError(-258, "ESP_ERR_INVALID_ARG")
                 self._gpio = pin.gpio
 
+            def read_u16(self) -> int:
+                curve = _CLASSIC_COUNTS if name == "esp32" else {least_mv: 0, most_mv: 4095}
+                raw = int(between(curve, circuit.volts(self._gpio) * 1000))
+                return raw << 4 | raw >> 8
+
             def read_uv(self) -> int:
+                if not mcu.adc_calibrated:
+                    mcu.failed_adc_reads += 1
+                    mcu.write(b"E (812) adc_cali: default vref didn't set\r\n")
+                    raise OSError(-258, "ESP_ERR_INVALID_ARG")
                 return min(max(round(circuit.volts(self._gpio) * 1000), least_mv), most_mv) * 1000
 
         return Adc

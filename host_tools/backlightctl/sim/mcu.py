@@ -35,6 +35,7 @@ class Mcu:
         self.sent = bytearray()  # what the host has taken
         self.unread = bytearray()  # what waits in the FIFO for a host that is not reading
         self.host_reads = True
+        self.clock_stopped = False  # until the next hard reset
         self.interrupts = 0
         self.buses: dict[str, Any] = {}  # more classes for `machine`, such as I2C, by name
         # Set by whatever runs the firmware.
@@ -62,6 +63,7 @@ class Mcu:
         self._queue.clear()
         if cause != SOFT:
             self.booted_at = self.clock.now
+            self.clock_stopped = False
             self.stop_watchdog()
 
     def release_pins(self) -> None:
@@ -80,6 +82,9 @@ class Mcu:
 
     def listen(self, gpio: int) -> None:
         """`Pin.irq` was called, with or without a handler."""
+
+    def start_timer(self) -> None:
+        """`Timer.init` was called."""
 
     def lateness_ns(self) -> float:
         """How long after its interrupt a timer's callback runs, when nothing stalls."""
@@ -277,6 +282,7 @@ class Mcu:
                 self, *, mode: int, period: int, callback: Handler, tick_hz: int = 1000, **rest: Any
             ) -> None:
                 mcu._require_soft(rest)
+                mcu.start_timer()
                 period_ns = period * S // tick_hz
 
                 def fire() -> None:

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from .circuit import Circuit
-from .clock import S
+from .clock import MS, S
 from .mcu import FIFO_BYTES, POWER, SOFT, SOFTWARE, WATCHDOG, Mcu
 from .waves import Generator, Wave
 
@@ -67,7 +67,9 @@ class _Memory:
     def __getitem__(self, address: int) -> int:
         mcu = self._mcu
         if address == 0x50100090:  # USB endpoint 2 IN: a packet waits for the host
-            return bool(mcu.unread and not mcu.host_reads) << 10
+            return bool(mcu.unread and not mcu.host_reads and mcu.asleep_since is None) << 10
+        if address == 0x50110048:  # SOF_RD: the number of the host's last frame
+            return int((mcu.asleep_since or mcu.clock.now) // MS) % 2048
         if address == self._watchdog + 8:
             return mcu.reason
         pwm, register = self._slice_register(address)
@@ -111,6 +113,7 @@ class Rp2(Mcu):
         # ADC_BASE_PIN in the SDK. Only the B package has GPIOs past 29.
         self._adc_pins = range(40, 48) if 30 in circuit.board.mcu.gpios else range(26, 30)
         self.slices: list[_Slice] = []
+        self.asleep_since: float | None = None
         self.reset(POWER)
 
     def reset(self, cause: str) -> None:
@@ -139,7 +142,12 @@ class Rp2(Mcu):
             self.circuit.model.protest("memory_corrupted", f"Pin.irq on GPIO {gpio}")
 
     def writable(self) -> bool:
-        return self.host_reads or len(self.unread) < FIFO_BYTES
+        return self.host_reads or len(self.unread) < FIFO_BYTES or self.asleep_since is not None
+
+    def suspend(self, asleep: bool) -> None:
+        """The host sleeps or is unplugged with the port open. That still counts as writable."""
+        self.asleep_since = self.clock.now if asleep else None
+        self.host_reads = not asleep
 
     def machine(self) -> SimpleNamespace:
         module = super().machine()
