@@ -5,13 +5,13 @@ import itertools
 import os
 import time
 from collections.abc import Generator
-from typing import Any, Self, TypedDict, cast
+from typing import Any, Literal, Self, TypedDict, cast
 
 from serial import Serial
 
-from . import ports, wire
-from .connection import Connection
-from .errors import NoBoardError, RefusedError, UsageError
+from . import ports, wire, words
+from .connection import connect
+from .errors import NoBoardError, OutdatedError, RefusedError
 from .events import Event as Event
 from .events import Follower
 
@@ -21,7 +21,9 @@ LONGEST_RESEND_S = 2.0  # under TIMEOUT_S, so that whoever waits meanwhile gets 
 HEARTBEAT_S = 0.1  # between the questions of `watch`
 MOST_ID = 999_999
 _QUESTIONS = ("events", "status", "faults", "get", "info")  # harmless if they act twice
+_LATER_VERBS = ("dim", "toggle", "lamps", "ignition")  # which a released firmware lacks
 
+Switch = bool | Literal["on", "off"]
 Setting = bool | int | float | str
 
 
@@ -40,6 +42,11 @@ class Status(TypedDict):
     uptime_ms: int
     mem_free: int
     lit: bool | None
+    goal: float
+    night_choice: float | None
+    corrections: list[dict[str, float | None]]
+    dim: float | None
+    night: bool
 
 
 class Fault(TypedDict):
@@ -53,32 +60,30 @@ class Fault(TypedDict):
     lit: bool | None
 
 
-def _level(level: float) -> str:
-    """Two decimals, where a level above zero never rounds to off."""
-    return f"{max(level, 0.01) if level > 0 else level:.2f}".removesuffix(".00")
+def _newer_than_the_board(verb: str, key: str = "", *_more: str) -> str | None:
+    """The verb or setting that a board called unknown, if this release's firmware has it."""
+    from backlight.config.settings import SETTINGS  # here, so that `set` starts fast
 
-
-def fade_words(fade: float) -> list[str]:
-    """Nothing for no fade, as each byte costs the board time."""
-    if not 0 <= fade < 1e6:
-        raise UsageError("a fade is a time in seconds, from 0 to 3600")
-    return [str(round(fade * 1000))] if fade else []
+    if verb == "config":
+        return key if key.lower() in SETTINGS else None
+    return verb if verb in _LATER_VERBS else None
 
 
 class Backlight:
     """A controller on a serial port or any pyserial URL. Times are in seconds.
 
-    It holds the port only for each request, and waits up to `timeout` for its turn.
+    It holds the port only for each request, and waits up to `timeout` for its turn. With `wait`,
+    it also waits that long for a board that is not plugged in yet.
     Raises `RefusedError` when the board says no, and `NoBoardError` when it says nothing.
     """
 
-    def __init__(self, port: str | None = None, timeout: float = TIMEOUT_S) -> None:
-        self.timeout = timeout
-        self._connection = Connection(port)
+    def __init__(
+        self, port: str | None = None, timeout: float = TIMEOUT_S, wait: bool = False
+    ) -> None:
+        self.timeout = words.number("timeout", timeout)
+        self._connection = connect(port, timeout, timeout if wait else 0)
         # Random, so that this request is never taken for a repeat of another program's last.
         self._ids = itertools.count(int.from_bytes(os.urandom(3)))
-        with self._connection.turn(timeout):
-            pass  # a port that cannot be opened is told of here
 
     @property
     def port(self) -> str:
@@ -100,23 +105,36 @@ class Backlight:
 
     def set(self, level: float, fade: float = 0) -> float:
         """Go to a level from 0 (off) to 100, and return the target."""
-        if not 0 <= level <= 100:  # a minus sign would make it a step
-            raise RefusedError("range", "level must be 0 to 100")
-        return self._target("set", _level(abs(level)), *fade_words(fade))
+        return self._target("set", words.level(level), *words.fade(fade))
 
     def step(self, change: float, fade: float = 0) -> float:
         """Go up or down. A step stops at the floor, and turns the light neither off nor on."""
-        sign = "-" if change < 0 else "+"
-        return self._target("set", sign + _level(abs(change)), *fade_words(fade))
+        return self._target("set", words.step(change), *words.fade(fade))
 
     def get(self) -> float:
         return self._target("get")
 
     def on(self, fade: float = 0) -> float:
-        return self._target("on", *fade_words(fade))
+        return self._target("on", *words.fade(fade))
 
     def off(self, fade: float = 0) -> float:
-        return self._target("off", *fade_words(fade))
+        return self._target("off", *words.fade(fade))
+
+    def toggle(self, fade: float = 0) -> float:
+        return self._target("toggle", *words.fade(fade))
+
+    def dim(self, level: float | Literal["off"] | None, fade: float = 0) -> None:
+        """Cap the light for now, where 0 is dark. It is not saved, and None or "off" ends it."""
+        ends = level is None or level is False or level == "off"
+        self.request("dim", "off" if ends else words.level(level), *words.fade(fade))
+
+    def lamps(self, on: Switch, wheel: float | None = None) -> None:
+        """Say whether the car's lamps are on, and where its dimmer wheel stands, in percent."""
+        percent = [] if wheel is None else [words.level(wheel, "the wheel")]
+        self.request("lamps", words.switch("lamps", on), *percent)
+
+    def ignition(self, on: Switch) -> None:
+        self.request("ignition", words.switch("ignition", on))
 
     def status(self) -> Status:
         return cast(Status, self.request("status"))
@@ -141,11 +159,11 @@ class Backlight:
             return self.request("config")
         return self.request("config", key, *([] if value is None else [str(value)]))
 
-    def auto(self, on: bool) -> float:
-        return self._target("auto", "on" if on else "off")
+    def auto(self, on: Switch) -> float:
+        return self._target("auto", words.switch("auto", on))
 
     def ambient(self, lux: float) -> None:
-        self.request("ambient", f"{lux:.1f}")
+        self.request("ambient", words.lux(lux))
 
     def watch(self, status_every: float | None = None) -> Generator[Event, None, None]:
         """Events for ever, across resets and replugging.
@@ -170,10 +188,16 @@ class Backlight:
                 events = [{"event": "reconnected"}, *self._reconnect(follower, heard_at)]
 
     def request(self, *words: str) -> dict[str, Any]:
-        """Any verb of the wire protocol. A lost request is sent again, and acts only once.
+        """Any verb of the wire protocol. A lost request is sent again, and acts only once."""
+        try:
+            return self._exchange(*words)
+        except RefusedError as error:
+            if error.code == "unknown" and (name := _newer_than_the_board(*words)):
+                raise OutdatedError(name) from None
+            raise
 
-        The board knows a repeat only of its last request, so the port is held between the tries.
-        """
+    def _exchange(self, *words: str) -> dict[str, Any]:
+        """The board knows a repeat only of its last request, so the port is held between tries."""
         request_id = next(self._ids) % MOST_ID + 1
         line = wire.frame(request_id, *words)
         left_s, pause_s, heard = self.timeout, RESEND_S, b""

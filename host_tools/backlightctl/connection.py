@@ -14,6 +14,7 @@ from .errors import BusyError, NoBoardError
 # Windows lets one process open a port, so there it is closed between turns. Elsewhere it stays
 # open and is only unlocked, which leaves DTR and RTS, an ESP32's reset lines, at rest.
 ONE_OPENER = ports.WINDOWS
+LOOK_EVERY_S = 0.1
 
 
 class Connection:
@@ -132,3 +133,20 @@ class Connection:
     def _descriptor(self) -> int | None:
         """Of an open POSIX device."""
         return getattr(self._port, "fd", None)
+
+
+def connect(port: str | None, timeout_s: float, wait_s: float = 0) -> Connection:
+    """A connection whose port has been opened, or the reason why not after `wait_s`.
+
+    Every failure is tried again, as a new device is forbidden until udev has seen to it.
+    """
+    deadline = time.monotonic() + wait_s
+    while True:
+        try:
+            connection = Connection(port)
+            with connection.turn(timeout_s):
+                return connection
+        except NoBoardError:
+            if time.monotonic() >= deadline:
+                raise
+        time.sleep(LOOK_EVERY_S)

@@ -16,6 +16,17 @@ class RefusedError(BacklightError):
         self.code = code
 
 
+class OutdatedError(RefusedError):
+    """This tool knows the verb or setting, and the board does not."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(
+            "unknown",
+            f"the board's firmware is too old for `{name}`: update it with "
+            "`backlightctl flash BOARD`, which keeps its settings",
+        )
+
+
 class BoardFileError(BacklightError):
     code = "board_file"
 
@@ -34,6 +45,13 @@ class NoBoardError(BacklightError):
 
 class BusyError(NoBoardError):
     """Another program has the port."""
+
+
+def printable(text: str) -> str:
+    """With control characters spelled out, as a terminal would obey them."""
+    return "".join(
+        x if x.isprintable() or x in "\n\t" else x.encode("unicode_escape").decode() for x in text
+    )
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

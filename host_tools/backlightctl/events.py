@@ -9,7 +9,7 @@ Event = dict[str, Any]
 
 REPEAT_MS = 1000  # a fault that only repeats is told this often at most
 _REPEATING = ("passed", "stayed_lit")
-_CHANGES = ("state", "goal", "limit")
+_CHANGES = ("state", "goal", "limit", "night")
 
 
 def _when(event: Event) -> tuple[int, int]:
@@ -31,6 +31,8 @@ class Follower:
         self._held: dict[tuple[Any, ...], Event] = {}
         self._quiet_until = (0, 0)
         self._told: Event = {}
+        self.state: Event = {}  # the last answer
+        self.resets = 0
 
     def poll(self, away_s: float = 0) -> list[Event]:
         """What is new. `away_s` is the time since the last answer, if contact was lost."""
@@ -39,15 +41,17 @@ class Follower:
         since = self._since
         state = self._ask(since)
         if since and self._began_again(since, _when(state), away_s):
+            self.resets += 1
             since, self._told, self._quiet_until = (state["boot"], 0), {}, (0, 0)
             state = self._ask(since)
         if since and state["boot"] != since[0]:
+            self.resets += 1
             self._has_verb = True  # it may have left rescue, which has few verbs
         faults = state.pop("faults")
         fresh = [f for f in faults if since and _when(f) >= since and f not in self._seen]
-        self._since, self._seen = _when(state), faults
+        self.state, self._since, self._seen = state, _when(state), faults
 
-        changed = any(state[key] != self._told.get(key) for key in ("boot", *_CHANGES))
+        changed = any(state.get(key) != self._told.get(key) for key in ("boot", *_CHANGES))
         repeats = all(f["count"] > 1 and f["action"] in _REPEATING for f in fresh)
         if repeats and not changed and _when(state) < self._quiet_until:
             self._held |= {_kind(fault): fault for fault in fresh}

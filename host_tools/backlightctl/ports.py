@@ -163,6 +163,8 @@ def open_port(name: str, timeout_s: float, usb: Found | None = None) -> serial.S
             BAUD,
             timeout=READ_STEP_S,
             write_timeout=timeout_s,
+            # Without this, pyserial leaves the tty at `min 0`, where `cat` on it ends at once.
+            inter_byte_timeout=None if WINDOWS else 0,
             exclusive=True,
             do_not_open=True,
         )

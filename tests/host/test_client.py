@@ -3,7 +3,8 @@ import socket
 
 import pytest
 
-from backlightctl import Backlight, NoBoardError, RefusedError
+from backlightctl import Backlight, NoBoardError, RefusedError, UsageError
+from backlightctl.client import Status
 
 
 @pytest.fixture
@@ -30,6 +31,32 @@ def test_every_method_reaches_the_board(virtual, serve):
 def test_a_level_out_of_range_is_never_taken_for_a_step(virtual, serve, level):
     with Backlight(serve(virtual)) as light, pytest.raises(RefusedError, match="0 to 100"):
         light.set(level)
+
+
+def test_status_has_the_fields_that_its_type_names(virtual):
+    assert virtual.request("status").keys() == Status.__annotations__.keys()
+
+
+def test_a_value_means_what_it_says_or_is_refused(virtual, serve):
+    with Backlight(serve(virtual)) as light:
+        light.set(40)
+        for value, meant in [("on", True), ("off", False), (1, True), ("False", False)]:
+            light.auto(value)
+            assert light.status()["auto"] is meant
+        for method, *values in [
+            (light.auto, "never"),
+            (light.lamps, b"off"),
+            (light.ignition, "0"),
+            (light.set, "5"),
+            (light.set, True),
+            (light.set, 5, "300ms"),
+            (light.step, "+10"),
+            (light.dim, True),
+            (light.ambient, None),
+        ]:
+            with pytest.raises(UsageError, match="not "):
+                method(*values)
+        assert light.get() == 40
 
 
 def mangle_once(owner, name, mangle):

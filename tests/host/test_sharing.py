@@ -206,6 +206,23 @@ def test_an_idle_program_goes_on_after_a_replug(cable):
         light.get()
 
 
+def test_wait_lets_a_command_start_before_the_board_is_plugged_in(cable, run):
+    cable.unplug()
+    assert run("--port", cable.name, "--timeout", PATIENT_S, "get")[0] == 3
+    assert "does not exist" in run("--port", cable.name, "--timeout", 0.1, "--wait", "get")[2]
+    threading.Timer(0.2, cable.plug).start()
+    assert run("--port", cable.name, "--timeout", PATIENT_S, "get", "--wait") == (0, "10\n", "")
+
+
+def test_a_plain_read_of_the_port_still_waits_after_a_command(cable, run):
+    """With VMIN at 0, it gives no bytes, which `cat` takes for the end of the file."""
+    run("--port", cable.name, "set", "40")
+    descriptor = os.open(cable.name, os.O_RDONLY | os.O_NOCTTY | os.O_NONBLOCK)
+    with pytest.raises(BlockingIOError):
+        os.read(descriptor, 1)
+    os.close(descriptor)
+
+
 def test_the_ports_own_lock_does_where_no_file_can_be_made(cable, monkeypatch, tmp_path):
     monkeypatch.setattr("backlightctl.turns._directory", lambda: tmp_path / "absent")
 

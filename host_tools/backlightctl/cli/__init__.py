@@ -8,8 +8,12 @@ import re
 import sys
 from collections.abc import Sequence
 
+from ..connection import connect
 from ..errors import BacklightError, UsageError
+from .output import warn
 from .parser import build
+
+_NEED_A_PORT = ("light", "watch", "selftest", "control", "flash")  # `follow` waits by itself
 
 
 def _spell(error: UnicodeError) -> tuple[str, int]:
@@ -37,12 +41,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     args = parser.parse_args([" " + word if re.match(r"-[\d.]", word) else word for word in words])
     module, function = args.run.split(".")
     try:
+        if args.wait and module in _NEED_A_PORT:
+            connect(args.port, args.timeout, args.timeout).close()
         status = getattr(importlib.import_module(f"{__name__}.{module}"), function)(args)
         sys.stdout.flush()
     except BacklightError as error:
         if args.json:
             print(json.dumps({"error": error.code, "message": str(error)}))
-        print(f"backlightctl: {error}", file=sys.stderr)
+        warn(str(error))
         return error.status
     except KeyboardInterrupt:
         return 130

@@ -7,9 +7,11 @@ from collections.abc import Callable, Iterator
 from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn
 
+from ..errors import printable
+
 
 def tell(text: str) -> None:
-    print(text, file=sys.stderr)
+    print(printable(text), file=sys.stderr)
 
 
 def can_ask() -> bool:
@@ -20,14 +22,14 @@ def ask(question: str) -> bool:
     """With no terminal, the answer is no."""
     if not can_ask():
         return False
-    print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
+    print(f"{printable(question)} [y/N] ", end="", file=sys.stderr, flush=True)
     return sys.stdin.readline().strip().lower() in ("y", "yes")
 
 
 @contextlib.contextmanager
 def progress_bar(title: str, hidden: bool) -> Iterator[Callable[[int, int], None]]:
     """Gives a function that takes the bytes done and their total."""
-    columns = TextColumn(title), BarColumn(), DownloadColumn()
+    columns = TextColumn(printable(title)), BarColumn(), DownloadColumn()
     bar = Progress(*columns, console=Console(stderr=True), redirect_stdout=False, disable=hidden)
     task = bar.add_task("")
 

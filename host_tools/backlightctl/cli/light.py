@@ -1,32 +1,33 @@
 """The commands that talk to a running board."""
 
-import re
-import sys
 from argparse import Namespace
 from typing import Any
 
-from .. import units
-from ..client import Backlight, fade_words
+from .. import units, words
+from ..client import Backlight
 from ..errors import RefusedError, UsageError, did_you_mean
-from .output import emit, fault_line, fields, plain
-
-_LEVEL = re.compile(r"([-+]?)(\d{1,9}(?:\.\d{0,2})?|\.\d{1,2})0*%?([-+]?)", re.A)
+from .output import emit, fault_line, fields, plain, warn
 
 
-def _request(args: Namespace, *words: str) -> dict[str, Any]:
+def _request(args: Namespace, *request: str) -> dict[str, Any]:
     with Backlight(args.port, args.timeout) as light:
-        return light.request(*words)
+        return light.request(*request)
 
 
-def _target(args: Namespace, *words: str) -> None:
-    reply = _request(args, *words)
+def _target(args: Namespace, *request: str) -> None:
+    reply = _request(args, *request)
     emit(args, reply, plain(reply["target"]))
     _warn(reply)
 
 
+def _tell(args: Namespace, *request: str) -> None:
+    """Quiet, as a light that is held down is what these requests are for."""
+    emit(args, _request(args, *request), "")
+
+
 def _warn(reply: dict[str, Any]) -> None:
     if "warning" in reply:
-        print(f"backlightctl: {reply['warning']}", file=sys.stderr)
+        warn(reply["warning"])
 
 
 def _quantity(name: str, text: str, unit: str) -> float:
@@ -40,17 +41,41 @@ def _quantity(name: str, text: str, unit: str) -> float:
 
 
 def _fade(args: Namespace) -> list[str]:
-    return fade_words(_quantity("--fade", args.fade, units.SECOND))
+    return words.fade(_quantity("--fade", args.fade, units.SECOND))
+
+
+def _level(text: str, advice: str) -> str:
+    try:
+        number = units.parse(text, units.PERCENT) if text[:1] not in "+-" else None
+    except ValueError:
+        number = None
+    if number is None:
+        raise UsageError(f"{text[:40]!r} is not a level: give 0 to 100, such as {advice}")
+    return words.level(number)
 
 
 def set_level(args: Namespace) -> None:
-    match = _LEVEL.fullmatch("".join(args.level.split()).replace(",", "."))
-    if not match or (match[1] and match[3]) or re.search(r",\d{3}", args.level):
-        raise UsageError(
-            f"{args.level.strip()[:40]!r} is not a level: give 0 to 100 with up to two decimals, "
-            "such as 40, 40%, +10% or 10%-"
-        )
-    _target(args, "set", match[1] + match[3] + match[2], *_fade(args))
+    text, sign = args.level.strip(), ""
+    if text.startswith(("+", "-")):
+        text, sign = text[1:].strip(), text[0]
+    elif text.endswith(("+", "-")):
+        text, sign = text[:-1], text[-1]
+    _target(args, "set", sign + _level(text, "40, 40%, +10% or 10%-"), *_fade(args))
+
+
+def dim(args: Namespace) -> None:
+    text = args.level.strip().lower()
+    level = text if text == "off" else _level(text, "5, or off to end the dimming")
+    _tell(args, "dim", level, *_fade(args))
+
+
+def lamps(args: Namespace) -> None:
+    wheel = [] if args.wheel is None else [_level(args.wheel.strip(), "60 or 60%")]
+    _tell(args, "lamps", args.mode, *wheel)
+
+
+def ignition(args: Namespace) -> None:
+    _tell(args, "ignition", args.mode)
 
 
 def switch(args: Namespace) -> None:
@@ -101,24 +126,25 @@ def crash(args: Namespace) -> None:
 
 
 def clear(args: Namespace) -> None:
-    emit(args, _request(args, "clear"), "")
+    _tell(args, "clear")
 
 
 def config(args: Namespace) -> None:
-    words = [] if args.key is None else [args.key.strip().rpartition(".")[2]]
+    request = [] if args.key is None else [args.key.strip().rpartition(".")[2]]
     if args.value:
-        words.append("".join("".join(args.value).split()))
+        request.append("".join("".join(args.value).split()))
     try:
-        reply = _request(args, "config", *words)
+        reply = _request(args, "config", *request)
     except RefusedError as error:
         from backlight.config.settings import SETTINGS  # here, so that `set` starts fast
 
-        hint = did_you_mean(words[0], SETTINGS) if words and error.code == "unknown" else ""
-        raise RefusedError(error.code, f"{error}{hint}") from None
+        if not request or error.code != "unknown" or request[0].lower() in SETTINGS:
+            raise
+        raise RefusedError(error.code, f"{error}{did_you_mean(request[0], SETTINGS)}") from None
     shown = {key: value for key, value in reply.items() if key != "warning"}
-    emit(args, reply, plain(*shown.values()) if words and shown else fields(shown))
+    emit(args, reply, plain(*shown.values()) if request and shown else fields(shown))
     if "warning" in reply:
-        print(f"backlightctl: warning: {reply['warning']}", file=sys.stderr)
+        warn(f"warning: {reply['warning']}")
 
 
 def auto(args: Namespace) -> None:
@@ -128,4 +154,4 @@ def auto(args: Namespace) -> None:
 
 
 def ambient(args: Namespace) -> None:
-    emit(args, _request(args, "ambient", f"{_quantity('LUX', args.lux, units.LUX):.1f}"), "")
+    _tell(args, "ambient", words.lux(_quantity("LUX", args.lux, units.LUX)))

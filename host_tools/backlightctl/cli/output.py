@@ -1,9 +1,12 @@
 """Printing, for people and with --json for programs."""
 
 import json
+import sys
 from argparse import Namespace
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
+
+from ..errors import printable
 
 # What the board did about a fault, where its word on the wire would puzzle or mislead.
 ACTIONS = {
@@ -18,7 +21,11 @@ def emit(args: Namespace, data: object, text: str) -> None:
     if args.json:
         print(json.dumps(data))
     elif text:
-        print(text)
+        print(printable(text))
+
+
+def warn(text: str) -> None:
+    print(printable(f"backlightctl: {text}"), file=sys.stderr, flush=True)
 
 
 def plain(value: Any) -> str:

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 from backlight import VERSION
 
 from ..client import TIMEOUT_S
-from ..errors import did_you_mean
+from ..errors import did_you_mean, printable
 from .arguments import build as building
 from .arguments import light, setup, sim
 
@@ -35,7 +35,7 @@ class _Parser(argparse.ArgumentParser):
             message = (
                 f"invalid choice: {typed[1][:40]}{hint}; `backlightctl help` lists the commands"
             )
-        super().error(message)
+        super().error(printable(message))
 
 
 def _overview(helps: dict[str, str]) -> str:
@@ -77,6 +77,7 @@ def _common(parser: argparse.ArgumentParser, first: bool) -> None:
         type=_timeout,
         metavar="SECONDS",
     )
+    option("--wait", False, "wait for the port to appear, up to --timeout", action="store_true")
     option("--json", False, "print JSON", action="store_true")
 
 
@@ -91,7 +92,8 @@ def _complete_board(prefix: str, **more: Any) -> list[str]:
 def build() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="backlightctl",
-        usage="%(prog)s [--port PORT] [--timeout SECONDS] [--json] COMMAND ...",
+        usage="%(prog)s [--port PORT] [--timeout SECONDS] [--wait] [--json]\n"
+        "                    COMMAND ...",
         epilog=EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator
 
 from .. import turns
 from ..client import Backlight, Event
+from ..errors import printable
 from .keyboard import keyboard
 from .output import fault_line, fields, plain
 
@@ -34,7 +35,7 @@ def _described(events: Iterable[Event]) -> Iterator[tuple[Event, str, str]]:
     """Each with its time and its words. The board's clock starts again at a reset."""
     last = None
     for event in events:
-        when, text = " " * TIME, _words(event)
+        when, text = " " * TIME, printable(_words(event))
         if "time_ms" in event:
             when = f"{event['time_ms'] / 1000:.3f} s  ".rjust(TIME)
             if last and (event["boot"] != last["boot"] or event["time_ms"] < last["time_ms"]):
@@ -49,7 +50,8 @@ def _words(event: Event) -> str:
     if event["event"] == "state":
         limit = "" if event["limit"] == "request" else f" (by {event['limit']})"
         fault = f", fault {event['fault']}" if event["fault"] else ""
-        return f"state {event['state']}, level {plain(event['goal'])}{limit}{fault}"
+        night = ", night" if event.get("night") else ""
+        return f"state {event['state']}, level {plain(event['goal'])}{limit}{night}{fault}"
     return ": ".join(filter(None, (event["event"], event.get("reason"))))
 
 

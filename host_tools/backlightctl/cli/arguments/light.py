@@ -5,7 +5,8 @@ from typing import Any
 from . import Command
 
 GROUPS = {
-    "Control the light": ("set", "on", "off", "get", "auto", "ambient", "config"),
+    "Control the light": ("set", "on", "off", "toggle", "dim", "get", "auto", "config"),
+    "Tell it about the car": ("lamps", "ignition", "ambient"),
     "See what it is doing": ("status", "watch", "faults", "clear", "info", "crash"),
 }
 
@@ -20,7 +21,11 @@ def declare(command: Command) -> None:
     sub = command("set", "light.set_level", "go to a level, or a step up or down")
     sub.add_argument("level", metavar="LEVEL", help="40, 40%%, +10%%, 10%%- or -10%%")
     on = command("on", "light.switch", "go back to the last level")
-    for fading in (sub, on, command("off", "light.switch", "turn the light off")):
+    off = command("off", "light.switch", "turn the light off")
+    toggle = command("toggle", "light.switch", "turn it on if it is dark, and off if not")
+    dim = command("dim", "light.dim", "cap the light for now, as for a screensaver")
+    dim.add_argument("level", metavar="LEVEL", help="0 to 100, or off to end it")
+    for fading in (sub, on, off, toggle, dim):
         fading.add_argument(
             "--fade", metavar="TIME", default="0", help="such as 300ms, 2s, 5min or 1h"
         )
@@ -36,6 +41,10 @@ def declare(command: Command) -> None:
     sub.add_argument("value", metavar="VALUE", nargs="*", help="a value, or default")
     sub = command("auto", "light.auto", "follow the ambient light, or stop")
     sub.add_argument("mode", nargs="?", choices=("on", "off"), type=str.lower)
+    lamps = command("lamps", "light.lamps", "say whether the car's lamps are on")
+    for wire in (lamps, command("ignition", "light.ignition", "say whether the ignition is on")):
+        wire.add_argument("mode", choices=("on", "off"), type=str.lower)
+    lamps.add_argument("wheel", metavar="PERCENT", nargs="?", help="the dimmer wheel, 0 to 100")
     command("ambient", "light.ambient", "report the ambient light").add_argument(
         "lux", metavar="LUX"
     )
