@@ -54,6 +54,7 @@ def test_the_recordings_show_the_pulses_that_were_asked_for(tmp_path):
     [
         ("--listen", "nowhere", "HOST:PORT"),
         ("--vcd", "no/such/place.vcd", "cannot write"),
+        ("--main", "no/such/main.py", "path of your main.py"),
         ("--vcd", "mine.toml", "left alone"),
     ],
 )
@@ -61,6 +62,27 @@ def test_bad_options_are_explained(run, option, value, told):
     status, _, err = run("sim", "pico-bd81a76", option, value)
     assert status == 2
     assert told in err
+
+
+def test_the_firmware_is_not_blamed_for_a_mistake_in_the_wiring(run):
+    with simulator("pico-dashboard") as (process, url):
+        for words in ("set 40", "inject bridge pwm sync", "selftest", "heal"):
+            run("--port", url, "--timeout", 30, *words.split())
+    told = process.communicate()[1]
+    assert re.fullmatch(r"Not counted.* wiring mistake: .+\nDatasheet rules broken: 0\n", told)
+    assert process.returncode == 0
+
+
+def test_a_program_of_your_own_shows_its_output_its_traceback_and_its_broken_rules(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "from machine import PWM, Pin\nprint('hello')\n"
+        "PWM(Pin(2), freq=200, duty_u16=4)\nPin(3, Pin.OUT).on()\nraise ValueError('oops')\n"
+    )
+    with simulator("pico-bd81a76", "--main", str(tmp_path / "mine.py")) as (process, _):
+        pass
+    told = process.communicate()[1]
+    assert re.match(r'(?s)hello\nTraceback[^"]*"[^"]*mine.py", line 5.*short_pulse.*oops\n$', told)
+    assert process.returncode == 1
 
 
 def test_the_demo_shows_a_string_failing_and_the_panel_staying_lit(tmp_path, capfd):

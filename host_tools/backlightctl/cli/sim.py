@@ -11,8 +11,10 @@ from .. import board
 from ..errors import UsageError
 from ..sim import VirtualBoard
 from ..sim.picture import Picture
+from ..sim.program import Folder, ProgramBoard
 from ..sim.server import Server
 from ..sim.trace import Probe, Vcd
+from ..sim.verdict import Verdict
 from .output import emit
 
 
@@ -20,10 +22,9 @@ def sim(args: Namespace) -> int:
     host, _, port = args.listen.rpartition(":")
     if not (port.isdecimal() and int(port) < 65536):
         raise UsageError("--listen takes HOST:PORT, such as 127.0.0.1:7777")
-    corner = ("fast", "typical", "slow").index(args.corner)
-    target = board.load(args.board)
     with contextlib.ExitStack() as stack:
-        virtual = stack.enter_context(VirtualBoard(target, corner, args.fail1_latches))
+        virtual = stack.enter_context(_build(args))
+        verdict = Verdict(virtual)
         server = stack.enter_context(
             contextlib.closing(Server(virtual, host or "127.0.0.1", int(port)))
         )
@@ -34,7 +35,7 @@ def sim(args: Namespace) -> int:
         emit(args, {"url": server.url}, server.url)
         sys.stdout.flush()
         if sys.stderr.isatty():
-            hint = f"backlightctl --port {server.url} set 40%"
+            hint = f"backlightctl --port {server.url} {'play' if args.main else 'set 40%'}"
             print(f"In another terminal, try: {hint}", file=sys.stderr)
         if sys.stdout.isatty() and sys.stdin.isatty() and not args.json:
             from .sim_view import show
@@ -43,11 +44,33 @@ def sim(args: Namespace) -> int:
         else:
             while not stopping:
                 server.step()
-        violations = virtual.model.violations
-    for violation in violations[:20]:
-        print(f"rule broken at {violation}", file=sys.stderr)
-    print(f"Datasheet rules broken: {len(violations)}", file=sys.stderr)
-    return 1 if violations else 0
+    return _conclude(virtual, verdict)
+
+
+def _build(args: Namespace) -> VirtualBoard:
+    target = board.load(args.board)
+    corner = ("fast", "typical", "slow").index(args.corner)
+    if args.main is None:
+        return VirtualBoard(target, corner, args.fail1_latches)
+    return ProgramBoard(
+        target,
+        Folder(Path(args.main)),
+        lambda text: sys.stderr.write(text),  # the view on a terminal replaces sys.stderr
+        corner=corner,
+        fail1_latches=args.fail1_latches,
+    )
+
+
+def _conclude(virtual: VirtualBoard, verdict: Verdict) -> int:
+    lines = [f"rule broken at {violation}" for violation in verdict.broken[:20]]
+    if rules := sorted({violation.rule for violation in verdict.excused}):
+        lines.append(f"Not counted, as you had injected a wiring mistake: {', '.join(rules)}")
+    lines.append(f"Datasheet rules broken: {len(verdict.broken)}")
+    errors = virtual.errors if isinstance(virtual, ProgramBoard) else []
+    if errors:
+        lines.append(f"The program raised {type(errors[0]).__name__}: {errors[0]}")
+    print("\n".join(lines), file=sys.stderr)
+    return 1 if verdict.broken or errors else 0
 
 
 def _record(args: Namespace, virtual: VirtualBoard, stack: contextlib.ExitStack) -> None:

@@ -7,6 +7,7 @@ GROUPS = {"Try it without hardware": ("sim", "inject", "heal", "play")}
 
 def declare(command: Command) -> None:
     sub = command("sim", "sim.sim", "serve a virtual board, and print its URL", True)
+    sub.add_argument("--main", metavar="FILE", help="run your own main.py, with the library")
     sub.add_argument("--listen", metavar="HOST:PORT", default="127.0.0.1:0")
     sub.add_argument("--vcd", metavar="FILE", help="write the waveforms")
     sub.add_argument("--svg", metavar="FILE", help="draw the waveforms around the first restart")

@@ -1,0 +1,143 @@
+"""The everyday forms of Pin, PWM, ADC and Timer, on mocks that have only what the firmware uses."""
+
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any
+
+from ..clock import MS, S
+from ..mcu import Handler, Mcu
+
+Guard = Callable[[Handler], Handler]
+_PICO_LED, _FIRST_ADC = 25, 26
+
+
+def complete(mocks: SimpleNamespace, mcu: Mcu, guard: Guard) -> SimpleNamespace:
+    """`guard` wraps each callback."""
+    machine = SimpleNamespace(**vars(mocks))
+    machine.Pin = _pin_class(mocks.Pin, mcu, guard)
+    machine.Timer = _timer_class(mocks.Timer, guard)
+    machine.PWM = _pwm_class(mocks.PWM, machine.Pin, mcu)
+    machine.ADC = (_rp2_adc if mcu.PLATFORM == "rp2" else _esp32_adc)(mocks.ADC, machine.Pin)
+    machine.WDT = lambda _id=0, timeout=5000: mocks.WDT(timeout=timeout)
+    machine.idle = lambda: mcu.spend(MS)
+    return machine
+
+
+def _pin_class(mock: Any, mcu: Mcu, guard: Guard) -> type:
+    class Pin(mock):  # type: ignore[misc]
+        def __init__(self, gpio: int | str, *args: Any, **options: Any) -> None:
+            on_board = gpio == "LED" and mcu.PLATFORM == "rp2"
+            super().__init__(_PICO_LED if on_board else gpio, *args, **options)
+
+        def __call__(self, high: int | None = None) -> Any:
+            return self.value(high)
+
+        def on(self) -> None:
+            self.value(1)
+
+        def off(self) -> None:
+            self.value(0)
+
+        def toggle(self) -> None:
+            self.value(not self.value())
+
+        def irq(self, handler: Handler | None = None, trigger: int = 12, **options: Any) -> None:
+            both = self.IRQ_RISING | self.IRQ_FALLING
+
+            def on_edge(pin: Any) -> None:
+                edge = self.IRQ_RISING if self.value() else self.IRQ_FALLING
+                if handler and trigger & edge:
+                    handler(pin)
+
+            super().irq(guard(on_edge) if handler else None, both, **options)
+
+    return Pin
+
+
+def _timer_class(mock: Any, guard: Guard) -> type:
+    class Timer(mock):  # type: ignore[misc]
+        ONE_SHOT = 0
+
+        def __init__(self, number: int = -1, **options: Any) -> None:
+            super().__init__(number)
+            if options:
+                self.init(**options)
+
+        def init(
+            self, *, callback: Handler, mode: int = mock.PERIODIC, freq: float = 0, **options: Any
+        ) -> None:
+            def fire(timer: Any) -> None:
+                if mode == self.ONE_SHOT:
+                    self.deinit()
+                callback(timer)
+
+            if freq:
+                options |= {"period": round(1e6 / freq), "tick_hz": 1_000_000}
+            super().init(mode=self.PERIODIC, callback=guard(fire), **options)
+
+    return Timer
+
+
+def _pwm_class(mock: Any, pin_class: type, mcu: Mcu) -> type:
+    # An ESP32 starts at once, at 50 %. An rp2 waits for a frequency.
+    defaults = (0, 0) if mcu.PLATFORM == "rp2" else (5000, 32768)
+
+    class Pwm:
+        def __init__(
+            self,
+            pin: Any,
+            freq: int = defaults[0],
+            duty_u16: int = defaults[1],
+            invert: bool = False,
+        ) -> None:
+            self._pin = pin_class(pin) if isinstance(pin, int) else pin
+            self._duty, self._invert = duty_u16, invert
+            self._running: Any = None
+            self.freq(freq)
+
+        def freq(self, hz: int | None = None) -> int:
+            if hz is not None:
+                self._hz = hz
+            if hz:
+                self._running = mock(self._pin, freq=hz, duty_u16=self._duty, invert=self._invert)
+            return self._hz
+
+        def duty_u16(self, duty: int | None = None) -> int:
+            if duty is not None:
+                self._duty = duty
+                if self._running:
+                    self._running.duty_u16(duty)
+            return self._duty
+
+        def duty_ns(self, width_ns: int) -> None:
+            self.duty_u16(min(width_ns * self._hz * 65535 // S, 65535))
+
+        def deinit(self) -> None:
+            if self._running:
+                self._running.deinit()
+
+    return Pwm
+
+
+def _rp2_adc(mock: Any, pin_class: type) -> Callable[[Any], Any]:
+    def adc(pin: Any) -> Any:
+        if isinstance(pin, int):  # the lowest numbers are channels
+            pin = pin_class(pin + _FIRST_ADC if pin < 4 else pin)
+        return mock(pin)
+
+    return adc
+
+
+def _esp32_adc(mock: Any, pin_class: type) -> type:
+    class Adc:
+        """The mock has only the widest range, which is also the default."""
+
+        ATTN_11DB = mock.ATTN_11DB
+
+        def __init__(self, pin: Any, atten: int = ATTN_11DB) -> None:
+            self._mock = mock(pin_class(pin) if isinstance(pin, int) else pin, atten=atten)
+
+        def __getattr__(self, name: str) -> Any:
+            return getattr(self._mock, name)
+
+    return Adc

@@ -1,0 +1,132 @@
+"""A pytest fixture that runs your own `main.py` on a virtual board.
+
+Put `pytest_plugins = ["backlightctl.testing"]` in your conftest.py or your test file.
+"""
+
+import contextlib
+import math
+import os
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+
+import pytest
+
+from . import resources
+from .board import load, sensors
+from .sim import controls
+from .sim.program import Folder, ProgramBoard
+from .sim.verdict import Verdict
+
+__all__ = ["Bench", "bench"]
+
+
+class Bench:
+    """A virtual board that has just been powered. Time passes only in `run`."""
+
+    def __init__(self, board: str | Path, main: Path, files: Mapping[str, str] | None) -> None:
+        self.printed = ""  # by the program, so far
+        self._virtual = ProgramBoard(load(board), Folder(main), self._echo, files)
+        self._verdict = Verdict(self._virtual)
+        self._rules_reported = 0
+
+    def run(self, seconds: float) -> None:
+        """Raises what the program did not catch, and fails the test if it broke a rule."""
+        __tracebackhide__ = True
+        if not 0 <= seconds < math.inf:
+            raise ValueError(f"run takes seconds, 0 or more, not {seconds!r}")
+        self._virtual.run(seconds * 1000)
+        self._virtual.receive()
+        self._judge()
+
+    def inject(self, words: str) -> None:
+        """As the command: `inject("open 3")`."""
+        self._perform(f"inject {words}")
+
+    def heal(self, fault: str = "") -> None:
+        """Take away one fault, or all."""
+        self._perform(f"heal {fault}")
+
+    def play(self, words: str) -> None:
+        """As the command: `play("lights on")`."""
+        self._perform(f"play {words}")
+
+    def drive(self, gpio: int, volts: float | None) -> None:
+        """Hold a GPIO that the board file does not use at a voltage, or with None let it go."""
+        __tracebackhide__ = True
+        spare = self._virtual.circuit.spare
+        if gpio not in spare:
+            raise ValueError(
+                f"GPIO {gpio!r} is not free: the board file uses it, or the MCU lacks it"
+            )
+        if volts is not None and not 0 <= volts <= sensors.SUPPLY_V:
+            raise ValueError(f"a GPIO takes 0 to {sensors.SUPPLY_V} V, not {volts!r}")
+        # The program's interrupt handler may sleep, which only the board's own thread can do.
+        self._virtual.clock.after(0, lambda: spare.apply(gpio, volts))
+        self.run(1e-6)
+
+    def pin(self, pin: int | str) -> float:
+        """The share of the time that a GPIO is high: 0, 1, or a PWM's duty.
+
+        `pin` is a GPIO's number, or its name in the board file's [pins].
+        """
+        board = self._virtual.board
+        named = {name: gpio for name, (gpio, _) in board.gpios().items()}
+        gpio = named.get(pin.lower(), -1) if isinstance(pin, str) else pin
+        if gpio not in board.mcu.gpios:
+            raise ValueError(f"{pin!r} is neither a GPIO's number nor one of {', '.join(named)}")
+        return self._virtual.circuit.input(gpio)[0].duty
+
+    @property
+    def light(self) -> float:
+        """What each lit string gives, from 0 (dark) to 1."""
+        return self._virtual.model.light
+
+    @property
+    def strings_lit(self) -> list[int]:
+        return sorted(self._virtual.model.lit)
+
+    def _perform(self, line: str) -> None:
+        controls.perform(self._virtual, line.lower().split())
+
+    def _echo(self, text: str) -> None:
+        self.printed += text
+        print(text, end="")  # pytest shows it if the test fails
+
+    def _judge(self) -> None:
+        __tracebackhide__ = True
+        if self._virtual.errors:
+            first = self._virtual.errors[0]
+            self._virtual.errors.clear()
+            raise first
+        broken = self._verdict.broken[self._rules_reported :]
+        self._rules_reported += len(broken)
+        if broken:
+            pytest.fail("\n".join(f"datasheet rule broken at {each}" for each in broken[:5]))
+
+    def _close(self) -> None:
+        __tracebackhide__ = True
+        with self._virtual:
+            self._judge()
+
+
+@pytest.fixture
+def bench(request: pytest.FixtureRequest) -> Iterator[Callable[..., Bench]]:
+    """`bench(board, main="main.py", files=None)` gives a `Bench`.
+
+    Paths start at the test file's folder. `files` has the text of more files, by their paths.
+    """
+    here = request.path.parent
+
+    with contextlib.ExitStack() as stack:
+
+        def start(
+            board: str | os.PathLike[str],
+            main: str | os.PathLike[str] = "main.py",
+            files: Mapping[str, str] | None = None,
+        ) -> Bench:
+            bundled = isinstance(board, str) and board.lower() in resources.board_names()
+            made = Bench(str(board) if bundled else here / board, here / main, files)
+            stack.callback(made._close)
+            return made
+
+        yield start
