@@ -2,7 +2,7 @@
 
 from .pico import ON_PICO, Pico
 
-COLLECT, READ, SCRATCH7 = 20, 21, 0x40058028
+COLLECT, READ, SCRATCH7 = 21, 22, 0x40058028
 PROBE = {"/boot_user.py": (ON_PICO / "heap_probe.py").read_bytes()}
 
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Self
 
 from backlightctl.board import Board
-from backlightctl.board.model import FAIL_PINS
+from backlightctl.board.model import ADC_INPUTS, FAIL_PINS
 from backlightctl.deploy import bundle
 from backlightctl.sim.circuit import Circuit
 from backlightctl.sim.clock import MS, Clock
@@ -15,10 +15,12 @@ from backlightctl.sim.models import Model
 from backlightctl.sim.waves import HIGH, LOW, Wave
 
 from .emulated import Edges, Emulated
+from .i2c import LightSensorPins
 from .pico import Pico
 from .pico2 import Pico2
 
 LONGEST_CYCLE_NS = 25 * MS
+BOUNCE_MS = 0.2
 
 
 def installed(board: Board) -> dict[str, bytes]:
@@ -27,7 +29,7 @@ def installed(board: Board) -> dict[str, bytes]:
 
 
 class Wired(Emulated):
-    """Healthy flags, 300 lux, 25 C, the car's lights off, and a VOUT input at 0 V."""
+    """Healthy flags, 300 lux, 25 C, lamps off, ignition on, controls at rest, and VOUT at 0 V."""
 
     def _wire(self, board: Board) -> None:
         self.board = board
@@ -41,10 +43,24 @@ class Wired(Emulated):
             if name in self.gpios:
                 self.drive(self.gpios[name], True)
         for name, (gpio, invert) in self.board.input_gpios().items():
-            if name == "illumination":
-                self.drive(gpio, invert)
-            else:
+            if name in ADC_INPUTS:
                 self.set_volts(gpio, 0 if name == "vout" else circuit.volts(gpio))
+            else:
+                self.drive(gpio, (name != "illumination") != invert)
+
+    def set_input(self, name: str, high: bool) -> None:
+        """Move a button, a contact of the knob, or one of the car's wires."""
+        gpio, invert = self.board.input_gpios()[name]
+        self.drive(gpio, high != invert)
+
+    def turn(self, detents: int, each_ms: float) -> None:
+        """Clockwise, A closes first. A detent is one whole cycle of both contacts."""
+        first, second = ("knob_a", "knob_b") if detents > 0 else ("knob_b", "knob_a")
+        for name, high in ((first, 0), (second, 0), (first, 1), (second, 1)) * abs(detents):
+            for bounce in (high, not high, high):
+                self.set_input(name, bool(bounce))
+                self.run(BOUNCE_MS)
+            self.run(each_ms / 4 - 3 * BOUNCE_MS)
 
     def record(self) -> Self:
         """Put a probe on every output."""
@@ -69,6 +85,8 @@ class Rig(Wired, Pico):
     ) -> None:
         super().__init__(files, flash)
         self._wire(board)
+        table = board.inputs.get("ambient", {})
+        self.light_sensor = LightSensorPins(self, table) if "chip" in table else None
 
 
 class Rig2(Wired, Pico2):

@@ -1,4 +1,4 @@
-"""What the I2C light sensors share. Each is a subclass of `LightMeter`, in a module named after it."""
+"""What the I2C light sensors share. Each is a `LightMeter`, in a module named after it."""
 
 from ..errors import Refused
 

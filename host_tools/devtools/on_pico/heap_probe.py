@@ -7,7 +7,7 @@ import gc
 
 from machine import Pin, mem32
 
-COLLECT, READ, SCRATCH7 = 20, 21, 0x40058028
+COLLECT, READ, SCRATCH7 = 21, 22, 0x40058028
 
 
 def _read(_pin: Pin) -> None:
