@@ -18,8 +18,12 @@ def by_table(values):
 
 
 def check(name, **values):
-    """The report on a reference board with some keys changed."""
-    return rules.check(support.board(name, **by_table(values)))
+    """The report on a reference board with some keys changed.
+
+    The panel's rating and the supply's peak are left out unless given, as they bound other keys.
+    """
+    unbounded = {"current": None, "vin_peak": None}
+    return rules.check(support.board(name, **by_table(unbounded | values)))
 
 
 def broken(report):

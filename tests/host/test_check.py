@@ -63,6 +63,8 @@ LIMITS = [
     ("BD6581", "ambient_min", "-30C", "-31C", "lowest ambient temperature"),
 ]
 OPTIONAL = {
+    "current": "85mA",
+    "vin_peak": "18V",
     "c_sscg": "10nF",
     "c_in": "10uF",
     "c_in_esr": "10m",

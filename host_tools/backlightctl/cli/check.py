@@ -4,7 +4,7 @@ from argparse import Namespace
 from dataclasses import asdict
 
 from .. import board, rules, units
-from ..datasheet.report import Figure, Report
+from ..datasheet.report import Figure, Report, Surge
 from .output import emit, table
 
 
@@ -24,9 +24,19 @@ def _value(figure: Figure) -> str:
     )
 
 
+def _surge(surge: Surge) -> str:
+    return (
+        f"In a {surge.name}, at {units.show(surge.volts, units.VOLT)}\n"
+        f"  The chip {surge.chip}.\n  The parts {surge.parts}.\n  The strings {surge.strings}."
+    )
+
+
 def _text(report: Report) -> str:
     parts = [f"{report.board}: {report.chip} on {report.mcu}"]
     parts.append("Derived\n" + table(((f.label, _value(f)) for f in report.derived), "  "))
+    parts += map(_surge, report.surges)
+    if report.clamp:
+        parts.append(report.clamp)
     if report.not_checked:
         rows = ((skipped.rule, f"needs {skipped.needs}") for skipped in report.not_checked)
         parts.append("Not checked\n" + table(rows, "  "))

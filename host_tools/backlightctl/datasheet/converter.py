@@ -1,7 +1,7 @@
 """The arithmetic that every chip's converter shares."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, ClassVar
 
 from ..units import AMP, CELSIUS, HERTZ, PERCENT, VOLT, WATT
@@ -10,12 +10,16 @@ from .design import Design, derived
 
 OSCILLATOR, LED_CURRENT, OVP_THRESHOLD = "the oscillator", "the LED current", "the OVP threshold"
 SUPPLY_STEPS = 4  # a boost's ripple is greatest between the ends of its supply
+JUMP_START_V = 26  # for a minute (ISO 16750-2)
 SWITCH_DROP_V = 0.3  # across a usual FET and its sense resistor
 
 
 class Converter(Design):
     """A subclass gives `i_led`, `fosc_tolerance` and the powers."""
 
+    # The FETs and diodes, by their references. A boost has only the second pair, a buck the first.
+    BUCK_PAIR: ClassVar[tuple[str, ...]] = ("M1", "D1")
+    BOOST_PAIR: ClassVar[tuple[str, ...]] = ("M2", "D2")
     COIL_TOLERANCE = 0.2  # a usual coil's, where the datasheet names none
     DEFAULTS: ClassVar[dict[str, Any]] = {
         "efficiency": 80,
@@ -32,6 +36,20 @@ class Converter(Design):
         LED_CURRENT: "led_tolerance",
         OVP_THRESHOLD: "ovp_tolerance",
     }
+
+    def rated(self) -> Iterator[tuple[str, str, str]]:
+        yield "CIN", "voltage", "input_rating"
+        yield "L1", "current", "coil_peak_worst"
+        topology = self.given("topology", self.chip.TOPOLOGIES[0])
+        for pair, volts, absent_in in (
+            (self.BUCK_PAIR, "input_rating", "boost"),
+            (self.BOOST_PAIR, "output_rating", "buck"),
+        ):
+            for reference in pair if topology != absent_in else ():
+                yield reference, "voltage", volts
+                yield reference, "current", "ocp_max"
+        yield "RCS", "power", "r_cs_power"
+        yield "COUT", "voltage", "output_rating"
 
     def over_supply(self, figure: str) -> Any:
         """The greatest that a figure of `vin` gets, from `vin_min` to `vin_max`."""
@@ -55,6 +73,15 @@ class Converter(Design):
     @derived("LED current per string", AMP, "LED current setting")
     def i_led(self) -> float:
         raise NotImplementedError
+
+    @derived()
+    def pins_joined(self) -> Any:
+        """How many LED pins feed one string."""
+        return self.given("pins_per_string", self.strings if self.given("bundled") else 1)
+
+    @derived(unit=AMP)
+    def i_string(self) -> Any:
+        return self.i_led * self.stray(LED_CURRENT) * self.pins_joined
 
     @derived()
     def led_pin_v(self) -> Any:
@@ -112,9 +139,7 @@ class Converter(Design):
     @derived()
     def other_pins(self) -> Any:
         """The LED pins that are not on the string with the highest Vf."""
-        return self.strings - self.given(
-            "pins_per_string", self.strings if self.given("bundled") else 1
-        )
+        return self.strings - self.pins_joined
 
     @derived()
     def i_out(self) -> Any:
@@ -192,6 +217,42 @@ class Converter(Design):
     @derived()
     def ovp_ratio(self) -> Any:
         return (self.r_ovp_top + self.r_ovp_bottom) / self.r_ovp_bottom
+
+    @derived("least voltage rating at the input", VOLT, "ratings")
+    def input_rating(self) -> Any:
+        return self.given("vin_peak") or self.vin_max
+
+    @derived("least voltage rating at the output", VOLT, "ratings")
+    def output_rating(self) -> Any:
+        """A boost passes a surge on, and its OVP cannot stop that."""
+        peak = self.given("vin_peak")
+        return max(self.ovp_trip_max, peak if peak and boosting(self) else 0)
+
+    @derived()
+    def vin_rating(self) -> Any:
+        return self.SUPPLY_RATING_V
+
+    @derived(unit=VOLT)
+    def vin_jump(self) -> Any:
+        return min(self.vin_peak, max(JUMP_START_V, self.given("vin_max", 0)))
+
+    def led_pin_v_at(self, vin: float) -> Any:
+        """Of a boost's lowest string, where the supply lifts the output past what the LEDs need."""
+        return max(self.led_pin_v[1], vin - self.diode_vf - self.vout_min + self.led_pin_v[0])
+
+    def power_at(self, vin: float) -> Any:
+        """A boost's current sinks hold the current, and so burn what the LEDs do not need."""
+        usual = self.at(vin_max=vin)
+        burnt = self.led_pin_v_at(vin) * self.strings * self.i_led * self.stray(LED_CURRENT)
+        return max(usual.power_static, usual.power_quiescent + burnt)
+
+    @derived(unit=VOLT)
+    def led_pin_surge(self) -> Any:
+        return self.led_pin_v_at(self.vin_peak)
+
+    @derived(unit=CELSIUS)
+    def junction_jump(self) -> Any:
+        return self.ambient_max + self.power_at(self.vin_jump) * self.theta_ja
 
     @derived(unit=VOLT)
     def ovp_pin_max(self) -> Any:

@@ -1,122 +1,43 @@
-"""How a datasheet's arithmetic is written down, and how it is worked out at a corner."""
+"""A chip's whole datasheet: its figures, with its pins and rules."""
 
-from collections.abc import Callable
-from typing import Any, ClassVar, Self
+from collections.abc import Iterator
+from typing import Any, ClassVar
 
-from backlight import chips
-from backlight.config.settings import SETTINGS
-
-from .. import units
-from . import keys, verdicts
+from . import verdicts
+from .circuit import Circuit, Derived, derived
 from .keys import MissingError
 from .pinout import Pinout
 from .remedies import remedies, standard_values
-from .report import Figure, Report, Skipped
+from .report import Figure, Rating, Report, Skipped
 from .rule import Limit, Rule
 
 __all__ = ["Derived", "Design", "Limit", "MissingError", "Rule", "derived", "standard_values"]
 
-_TOLERANCE_KEYS = {
-    units.OHM: "resistor_tolerance",
-    units.FARAD: "capacitor_tolerance",
-    units.HENRY: "inductor_tolerance",
-}
 
+class Design(Circuit):
+    """A circuit that can be judged."""
 
-class Derived:
-    """A figure of a design. One with a label is listed; a value of the same name replaces it."""
-
-    def __init__(
-        self, compute: Callable[[Any], float | None], label: str, unit: str, section: str
-    ) -> None:
-        self.compute, self.label, self.unit, self.section = compute, label, unit, section
-
-    def __get__(self, design: "Design", _owner: type) -> Any:
-        name = self.compute.__name__
-        return design.values[name] if name in design.values else self.compute(design)
-
-
-def derived(label: str = "", unit: str = "", section: str = "") -> Callable[[Any], Derived]:
-    """The function returns None where the figure does not apply."""
-    return lambda compute: Derived(compute, label, unit, section)
-
-
-class Design:
-    """A board's values by name, with a chip's figures and rules on top."""
-
-    CHIP: ClassVar[str]
-    KEYS: ClassVar[dict[str, keys.Key]]  # beyond the common ones, each as "table.name"
     PINOUT: ClassVar[Pinout]
     RULES: ClassVar[tuple[Rule, ...]]
     RATING_V: ClassVar[float]  # the most that the output may reach
+    SUPPLY_RATING_V: ClassVar[float]  # the absolute maximum
+    LED_A: ClassVar[tuple[float, float]]  # the least and the most that one LED pin can be set to
     LED_PIN_V: ClassVar[tuple[float, float]]  # least and greatest in regulation, with any parts
-    DEFAULTS: ClassVar[dict[str, Any]] = {}
     CHOICES: ClassVar[dict[str, tuple[Any, ...]]] = {}  # to advise for a key or pin that is refused
-    SECTIONS: ClassVar[dict[str, str]] = {}  # where the datasheet treats each shared topic
     TO_MEASURE: ClassVar[dict[str, str]] = {}  # rules that no arithmetic settles, with sections
     OVERDRIVEN: ClassVar[tuple[str, str] | None] = None  # severity and limit of a direct strap
-    STRAYS: ClassVar[dict[str, str]] = {}  # what strays inside the chip, and its tolerance's figure
 
-    def __init__(self, values: dict[str, Any], package: str = "") -> None:
-        chip = chips.find(self.CHIP)
-        self.chip: Any = chip  # the firmware's class, for its limits and formulas
-        implied = {"strings": chip.STRINGS[0]} | {k: SETTINGS[k][1] for k in ("sync", "frequency")}
-        if len(chip.TOPOLOGIES) == 1:
-            implied["topology"] = chip.TOPOLOGIES[0]
-        self.defaults: dict[str, Any] = implied | self.DEFAULTS
-        self.values = self.defaults | values
-        self.package = package
-        self._keys = keys.PATHS | self.KEYS
-        self._paths = {path.partition(".")[2]: path for path in self._keys}
-        self._factors: dict[str, float] = {}
-        self._read: dict[str, None] = {}
+    def ratings(self) -> list[Rating]:
+        """The least ratings of the power stage's parts."""
+        found = []
+        for reference, quantity, figure in self.rated():
+            value, needs = self._work_out(figure)
+            found.append(Rating(reference, quantity, value, self.unit(figure), needs))
+        return found
 
-    def __getattr__(self, key: str) -> Any:
-        if key not in self.values:
-            raise MissingError(key)
-        return self.given(key)
-
-    def given(self, key: str, default: Any = None) -> Any:
-        """A value at this corner."""
-        if key not in self.values:
-            return default
-        self._read[key] = None
-        return self.values[key] * self._factors[key] if key in self._factors else self.values[key]
-
-    def stray(self, name: str) -> float:
-        """The factor by which one of `STRAYS` is off at this corner."""
-        self._read[name] = None
-        return self._factors.get(name, 1.0)
-
-    def at(self, **values: Any) -> Self:
-        """This design with some values or figures replaced."""
-        return self._copy(values=self.values | values)
-
-    def corner(self, factors: dict[str, float]) -> Self:
-        """This design with some parts, or some of `STRAYS`, off by a factor."""
-        return self._copy(_factors=factors)
-
-    def reads(self, *figures: Limit) -> list[str]:
-        """The keys and strays on which some figures depend."""
-        watched = self._copy(_read={})
-        for figure in figures:
-            if isinstance(figure, str):
-                getattr(watched, figure)
-        return list(watched._read)
-
-    def tolerance(self, name: str) -> float:
-        """As a fraction; 0 for what is no part."""
-        if name in self.STRAYS:
-            return float(getattr(self, self.STRAYS[name]))
-        key = self.key(name)
-        if not key or key.exact or key.kind not in _TOLERANCE_KEYS:
-            return 0
-        return float(self.values.get(_TOLERANCE_KEYS[str(key.kind)], 0) / 100)
-
-    def _copy(self, **attributes: Any) -> Self:
-        copy = object.__new__(type(self))
-        vars(copy).update(vars(self), **attributes)
-        return copy
+    def rated(self) -> Iterator[tuple[str, str, str]]:
+        """Each rating as the part's reference, the quantity, and the figure that it must exceed."""
+        raise NotImplementedError
 
     def pinout(self) -> Pinout:
         return self.PINOUT
@@ -143,31 +64,14 @@ class Design:
             report.not_checked.append(Skipped(name, "a measurement", self.cite(section)))
 
     def _list(self, name: str, figure: Derived, report: Report) -> None:
-        value, needs = None, None
-        try:
-            value = getattr(self, name)
-        except MissingError as missing:
-            needs = self.path(str(missing))
+        value, needs = self._work_out(name)
         if value is not None or needs:
             section = self.cite(figure.section)
             report.derived.append(Figure(name, figure.label, value, figure.unit, section, needs))
 
-    def cite(self, topic: str) -> str:
-        return f"{self.CHIP} {self.SECTIONS.get(topic, topic)}"
-
-    def path(self, name: str) -> str:
-        return self._paths.get(name, name)
-
-    def key(self, name: str) -> keys.Key | None:
-        return self._keys.get(self.path(name))
-
-    def unit(self, name: str) -> str:
-        """Of a key or a figure."""
-        key = self.key(name)
-        if not key:
-            return self._figures()[name].unit
-        return units.PLAIN if key.kind == keys.WHOLE else str(key.kind)
-
-    def _figures(self) -> dict[str, Derived]:
-        members = {name: m for cls in type(self).__mro__[::-1] for name, m in vars(cls).items()}
-        return {name: member for name, member in members.items() if isinstance(member, Derived)}
+    def _work_out(self, figure: str) -> tuple[float | None, str | None]:
+        """Its value, or the key that it lacks."""
+        try:
+            return getattr(self, figure), None
+        except MissingError as missing:
+            return None, self.path(str(missing))

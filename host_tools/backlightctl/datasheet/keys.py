@@ -52,6 +52,7 @@ BEHAVIOUR: dict[str, dict[str, Key]] = {
     "host": {
         "host_timeout": Key(SECOND, device=True, zero=True),
         "host_timeout_level": Key(PERCENT, device=True, zero=True),
+        "lux_timeout": Key(SECOND, device=True),
     },
 }
 

@@ -2,12 +2,10 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
+from .circuit import Circuit
 from .parts import GROUND, Part, tie
-
-if TYPE_CHECKING:
-    from .design import Design
 
 
 class Fixed(NamedTuple):
@@ -26,7 +24,7 @@ class Harm(NamedTuple):
     section: str
 
 
-def _nothing(_design: "Design") -> tuple[()]:
+def _nothing(_design: Circuit) -> tuple[()]:
     return ()
 
 
@@ -45,10 +43,10 @@ class Pinout:
     series_ohms: float = 0  # on each input that the MCU's supply can drive,
     series_key: str = ""  # unless the board file gives this key
     # Of an analog pin that sets a current: the parts from its source, or from ground, to it.
-    current_setting: Callable[["Design"], tuple[Part, ...]] = _nothing
-    fixed: Callable[["Design"], Iterable[Fixed]] = _nothing
+    current_setting: Callable[[Any], tuple[Part, ...]] = _nothing
+    fixed: Callable[[Any], Iterable[Fixed]] = _nothing
     caveats: tuple[str, ...] = ()  # of the numbers
-    notes: Callable[["Design"], Iterable[str]] = _nothing
+    notes: Callable[[Any], Iterable[str]] = _nothing
 
 
 def numbered(table: str) -> dict[str, str]:
@@ -62,7 +60,7 @@ def grounded(table: str) -> list[Fixed]:
     return [Fixed(name.upper(), number, (tie(GROUND),)) for name, number in pairs]
 
 
-def pulled_up_flags(design: "Design") -> list[str]:
+def pulled_up_flags(design: Circuit) -> list[str]:
     """The FAIL pins that go straight to a GPIO, and so are pulled up to the MCU's supply."""
     gpios = design.values["gpios"].items()
     return [

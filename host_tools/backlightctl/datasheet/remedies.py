@@ -4,14 +4,11 @@ import json
 import math
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import TYPE_CHECKING
 
 from .. import units
 from . import keys, verdicts
+from .circuit import Circuit
 from .rule import Rule
-
-if TYPE_CHECKING:
-    from .design import Design
 
 _E24 = "10 11 12 13 15 16 18 20 22 24 27 30 33 36 39 43 47 51 56 62 68 75 82 91"
 _STANDARD = [float(f"{step}e{power}") for power in range(-13, 7) for step in _E24.split()]
@@ -24,10 +21,11 @@ def standard_values(near: float) -> list[float]:
     return sorted(_STANDARD, key=lambda value: abs(math.log(value / (near or 1e-3))))
 
 
-def remedies(design: "Design", rule: Rule) -> Iterator[dict[str, str]]:
+def remedies(design: Circuit, rule: Rule) -> Iterator[dict[str, str]]:
     """Each as keys with their values, written as for the user."""
     for change in rule.remedies:
         yield {name: json.dumps(value) for name, value in change.items()}
+    yield from _topologies(design, rule)
     own = rule.key or rule.of
     read = [name for name in design.reads(rule.of, rule.low, rule.high) if name != own]
     for name in (own, *read):
@@ -40,7 +38,14 @@ def remedies(design: "Design", rule: Rule) -> Iterator[dict[str, str]]:
                 yield {name: units.show(value, design.unit(name))}
 
 
-def _mending(design: "Design", rule: Rule, name: str, values: list[float]) -> Iterator[float]:
+def _topologies(design: Circuit, rule: Rule) -> Iterator[dict[str, str]]:
+    """Those to which the rule does not apply."""
+    for topology in design.chip.TOPOLOGIES:
+        if not rule.when(design.at(topology=topology)):
+            yield {"topology": json.dumps(topology)}
+
+
+def _mending(design: Circuit, rule: Rule, name: str, values: list[float]) -> Iterator[float]:
     """Those that hold at every corner, and then the nearest that holds only as marked."""
     barely = []
     for value in values:
@@ -53,7 +58,7 @@ def _mending(design: "Design", rule: Rule, name: str, values: list[float]) -> It
     yield from barely[:1]
 
 
-def _candidates(design: "Design", name: str, key: keys.Key) -> Iterator[list[float]]:
+def _candidates(design: Circuit, name: str, key: keys.Key) -> Iterator[list[float]]:
     """Series of values for a key, each with the nearest first."""
     now = design.values[name]
     if isinstance(now, bool) or not isinstance(now, int | float):

@@ -16,6 +16,28 @@ class Figure:
 
 
 @dataclass
+class Rating:
+    """What a part of the power stage must stand."""
+
+    reference: str  # the datasheet's, such as "D2"
+    quantity: str  # "voltage", "current" or "power"
+    value: float | None  # in SI units; None where `needs` is missing
+    unit: str
+    needs: str | None = None
+
+
+@dataclass
+class Surge:
+    """What a rise of the supply does to each of these, in a sentence."""
+
+    name: str
+    volts: float
+    chip: str
+    parts: str
+    strings: str
+
+
+@dataclass
 class Finding:
     severity: str
     rule: str
@@ -52,6 +74,8 @@ class Report:
     findings: list[Finding] = field(default_factory=list)
     passed: list[str] = field(default_factory=list)
     not_checked: list[Skipped] = field(default_factory=list)
+    surges: list[Surge] = field(default_factory=list)
+    clamp: str = ""  # what the supply needs against them
 
     @property
     def errors(self) -> list[Finding]:

@@ -5,12 +5,21 @@ from dataclasses import replace
 from typing import Any
 
 from . import verdicts
-from .converter import clocked
+from .converter import boosting, clocked
 from .design import Design
 from .report import WARNING
 from .rule import Limit, Rule
 
 RIPPLE = Rule("output ripple", "ripple", None, "ripple_max", "ripple", "c_out")
+RATED_CURRENT = Rule(
+    "the panel's current",
+    "i_string",
+    None,
+    "current",
+    "current",
+    "r_iset",
+    why="which is its rating",
+)
 PHASE_LEAD = Rule(
     "phase-lead frequency", "f_zero", 1e3, 10e3, "compensation", "r_pc", WARNING, toleranced=False
 )
@@ -55,6 +64,50 @@ def supply_rules(least_v: float, most_v: float, section: str) -> tuple[Rule, ...
     return (
         Rule("lowest supply", "vin_min", least_v, None, section),
         Rule("highest supply", "vin_max", None, most_v, section),
+    )
+
+
+def surge_rules(section: str) -> tuple[Rule, ...]:
+    """What the chip stands of a jump start and a load dump."""
+    why = "or the chip can be destroyed"
+    name = "supply in a jump start or load dump"
+    rating = Rule(name, "vin_peak", None, "vin_rating", section, why=why, toleranced=False)
+    heat = Rule(
+        "junction temperature in a jump start",
+        "junction_jump",
+        None,
+        150,
+        "heat",
+        "vin_peak",
+        WARNING,
+        when=lambda design: boosting(design) and passing(rating)(design),
+        why="as a boost's chip burns what the LEDs do not need",
+        toleranced=False,
+    )
+    return rating, heat
+
+
+def surge_short_rule(most_v: float, section: str, detects: Callable[[Any], object]) -> Rule:
+    """For a chip that latches off where its LED pins are high, even if all of them are."""
+    return Rule(
+        "LED pin voltage at the peak supply",
+        "led_pin_surge",
+        None,
+        most_v,
+        section,
+        "vin_peak",
+        WARNING,
+        strict=True,
+        when=lambda design: detects(design) and boosting(design),
+        why="or the chip takes the strings for shorted and turns them off",
+        toleranced=False,
+    )
+
+
+def boost_rule(section: str) -> Rule:
+    why = "as a boost cannot give less than its supply"
+    return Rule(
+        "boost input", "vin_max", None, "vout_min", section, strict=True, when=boosting, why=why
     )
 
 

@@ -2,25 +2,22 @@
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from .. import units
+from .circuit import Circuit
 from .report import ERROR, WARNING, Finding, Report
 from .rule import Rule
-
-if TYPE_CHECKING:
-    from .design import Design
 
 Corner = dict[str, float]  # the factor by which each part is off
 MOST_NAMED = 3  # of the keys that set a limit; a longer list says nothing
 
 
-def limits(design: "Design", rule: Rule) -> tuple[float | None, float | None]:
+def limits(design: Circuit, rule: Rule) -> tuple[float | None, float | None]:
     low, high = (getattr(design, x) if isinstance(x, str) else x for x in (rule.low, rule.high))
     return low, high
 
 
-def holds(design: "Design", rule: Rule) -> bool:
+def holds(design: Circuit, rule: Rule) -> bool:
     value, (low, high) = getattr(design, rule.of), limits(design, rule)
     for limit, sign in ((low, 1), (high, -1)):
         if limit is not None:
@@ -30,7 +27,7 @@ def holds(design: "Design", rule: Rule) -> bool:
     return True
 
 
-def worst_corner(design: "Design", names: list[str], margin: Callable[["Design"], float]) -> Corner:
+def worst_corner(design: Circuit, names: list[str], margin: Callable[[Circuit], float]) -> Corner:
     """Each part at the end of its tolerance that lessens `margin`.
 
     Every formula moves one way with each part, so the parts can be tried one at a time.
@@ -44,7 +41,7 @@ def worst_corner(design: "Design", names: list[str], margin: Callable[["Design"]
     return corner
 
 
-def breaking_corner(design: "Design", rule: Rule) -> Corner | None:
+def breaking_corner(design: Circuit, rule: Rule) -> Corner | None:
     if not rule.has_corners:
         return None
     names = design.reads(rule.of, rule.low, rule.high)
@@ -52,7 +49,7 @@ def breaking_corner(design: "Design", rule: Rule) -> Corner | None:
         if limit is None:
             continue
 
-        def margin(at: "Design", limit: float | str = limit, sign: int = sign) -> float:
+        def margin(at: Circuit, limit: float | str = limit, sign: int = sign) -> float:
             bound = getattr(at, limit) if isinstance(limit, str) else limit
             return float(sign * (getattr(at, rule.of) - bound))
 
@@ -62,7 +59,7 @@ def breaking_corner(design: "Design", rule: Rule) -> Corner | None:
     return None
 
 
-def judge(design: "Design", rule: Rule, report: Report) -> Finding | None:
+def judge(design: Circuit, rule: Rule, report: Report) -> Finding | None:
     """Add the verdict to the report. Raises `MissingError` where the file lacks a value."""
     corner: Corner | None = {}
     if holds(design, rule):
@@ -87,7 +84,7 @@ def judge(design: "Design", rule: Rule, report: Report) -> Finding | None:
     return finding
 
 
-def _demand(design: "Design", rule: Rule, severity: str, with_value: bool) -> str:
+def _demand(design: Circuit, rule: Rule, severity: str, with_value: bool) -> str:
     unit = design.unit(rule.of)
     digits = 3 if unit in (units.PERCENT, units.CELSIUS, "V/us") else 4  # these get one more
     low, high = (None if x is None else units.show(x, unit, digits) for x in limits(design, rule))
@@ -99,7 +96,7 @@ def _demand(design: "Design", rule: Rule, severity: str, with_value: bool) -> st
     return f"{value}{'must' if severity == ERROR else 'should'} be {low if low == high else limit}"
 
 
-def _set_by(design: "Design", rule: Rule, key: str) -> str:
+def _set_by(design: Circuit, rule: Rule, key: str) -> str:
     """Names the other keys of the file that set the limit."""
     names = [
         name

@@ -7,9 +7,9 @@ from ..datasheet import design, report
 from ..datasheet.design import Design
 from ..datasheet.report import Report
 from ..families import DESIGNS
-from . import advice, converter, firmware, inputs, mcu, wiring
+from . import advice, converter, firmware, inputs, mcu, panel, surges, wiring
 
-__all__ = ["DESIGNS", "Design", "Report", "check", "converter"]
+__all__ = ["DESIGNS", "Design", "Report", "check", "converter", "judge"]
 
 # Programs may import these modules, and each family's class, from this package.
 for _module in (design, report):
@@ -20,15 +20,18 @@ globals().update({family.__name__: family for family in DESIGNS.values()})
 
 
 def check(board: Board) -> Report:
-    found = _judge(board)
-    advice.advise(board, found.findings, lambda changed: _judge(changed).findings)
+    found = judge(board)
+    surges.describe(board.design(), found)
+    advice.advise(board, found.findings, lambda changed: judge(changed).findings)
     return found
 
 
-def _judge(board: Board) -> Report:
+def judge(board: Board) -> Report:
+    """The findings alone, which is much quicker than with their advice."""
     found = Report(board.name, board.chip, board.mcu.name)
     circuit = board.design()
     circuit.judge(found, advise=False)
+    panel.judge(circuit, found)
     firmware.judge(board, circuit, found)
     mcu.judge(board, found)
     wiring.judge(board, circuit, found)

@@ -3,11 +3,13 @@
 import re
 import tomllib
 from collections.abc import Callable, Iterator
-from itertools import filterfalse, tee
+from itertools import filterfalse, product, tee
 from typing import Any
 
+from .. import units
 from ..board import Board, keys
 from ..board.reader import amended
+from ..datasheet.keys import MissingError
 from ..datasheet.remedies import remedies
 from ..datasheet.report import ERROR, Finding
 from ..errors import BoardFileError
@@ -20,11 +22,16 @@ Known = set[tuple[str, str]]  # findings, by rule and key
 MOST_TRIALS, MOST_STEPS = 200, 16
 MOST_DETOURS = 2  # changes that bring a new finding, to be mended in its turn
 DETOURS_TRIED = 2  # at each step, of those that bring the fewest
-# What the user asks of the board. Any change of parts is advised before one of these.
-_NEEDS = frozenset(
-    keys.path(name)
-    for name in ("vin_min", "vin_max", "ambient_max", "r_iset", "series", "strings", "vf_tolerance")
-)
+# The car and the panel. These are advised only where no change of the circuit passes.
+_CAR = ("vin_min", "vin_max", "vin_peak", "ambient_min", "ambient_max")
+_GIVEN = frozenset(map(keys.path, (*_CAR, "series", "strings", "vf_tolerance")))
+_NEEDS = _GIVEN | {keys.path("r_iset")}  # any other part is tried before the panel is dimmed
+# What can harm the panel or the parts when it rises, by its figure.
+_STRESSES = {
+    "i_string": "the LED current",
+    "vout_max": "the output voltage",
+    "ovp_trip": "the output voltage at which OVP trips",
+}
 NO_REMEDY = "other parts, as no change of a few values mends this"
 LEFT_OUT = "left out"
 _VALUE = r'\{[^}]*\}|"[^"]*"|[^,"]+?(?=,| or |$)'
@@ -36,10 +43,10 @@ def advise(board: Board, findings: list[Finding], judge: Callable[[Board], list[
     search, present = _Search(board, judge), _known(findings)
     warnings = {_name(finding) for finding in findings if finding.severity != ERROR}
     base = search.mend(
-        {}, lambda finding: _name(finding) not in warnings and not firmware.hides(board, finding)
+        {},
+        lambda finding: _name(finding) not in warnings and not firmware.hides(board, finding),
+        lambda finding: finding.severity == ERROR,  # then at the price of new warnings
     )
-    if base is None:  # then at the price of new warnings
-        base = search.mend({}, lambda finding: finding.severity == ERROR)
     for finding in findings:
         changes = None
         if base is not None:
@@ -47,10 +54,13 @@ def advise(board: Board, findings: list[Finding], judge: Callable[[Board], list[
             changes = search.mend(base, _outside(allowed))
         if changes:
             finding.changes = changes
-            finding.suggestion = _worded(finding, changes)
-        elif not finding.suggestion:
-            change = search.lessen(finding, present)
-            finding.suggestion = _worded(finding, change) if change else NO_REMEDY
+        elif finding.suggestion:
+            continue
+        else:
+            changes = search.lessen(finding, present)
+        finding.suggestion = (
+            _worded(finding, changes) + _side_effects(board, changes) if changes else NO_REMEDY
+        )
 
 
 class _Search:
@@ -58,6 +68,7 @@ class _Search:
         self._board, self._judge = board, judge
         self._tried: dict[frozenset[tuple[str, str]], list[Finding] | None] = {}
         self._trials = self._steps = 0
+        self._fixed: frozenset[str] = frozenset()  # keys that this search leaves alone
 
     def findings(self, changes: Changes) -> list[Finding] | None:
         """None where the file would not even be read."""
@@ -65,14 +76,20 @@ class _Search:
         if key not in self._tried:
             self._trials += 1
             try:
-                self._tried[key] = self._judge(self._changed(changes))
+                self._tried[key] = self._judge(_changed(self._board, changes))
             except BoardFileError:
                 self._tried[key] = None
         return self._tried[key]
 
-    def mend(self, start: Changes, bad: Callable[[Finding], bool]) -> Changes | None:
-        """`start`, with what more it takes to leave no bad finding."""
-        self._trials = self._steps = 0
+    def mend(self, start: Changes, *bads: Callable[[Finding], bool]) -> Changes | None:
+        """`start`, with what more it takes to leave no finding that one of `bads` picks out."""
+        for fixed, bad in product((_GIVEN, frozenset[str]()), bads):
+            self._fixed, self._trials, self._steps = fixed, 0, 0
+            if (changes := self._fewest(start, bad)) is not None:
+                return changes
+        return None
+
+    def _fewest(self, start: Changes, bad: Callable[[Finding], bool]) -> Changes | None:
         changes = self._at_one_stroke(start, bad) or self._mend(start, bad, MOST_DETOURS)
         if changes is None:
             return None
@@ -100,7 +117,7 @@ class _Search:
         """One wrong value often breaks several rules."""
         left = list(filter(bad, self.findings(start) or []))
         for finding in left[:3] if len(left) > 1 else ():
-            for change in _proposals(self._changed(start), finding):
+            for change in self._proposals(start, finding):
                 if finding.key not in change:
                     break
                 if self._passes(start | change, bad):
@@ -116,7 +133,7 @@ class _Search:
         if self._steps > MOST_STEPS:
             return None
         others = _known(left) - {_name(left[0])}
-        parts, needs = tee(_proposals(self._changed(start), left[0]))
+        parts, needs = tee(self._proposals(start, left[0]))
         for proposals in (filter(_NEEDS.isdisjoint, parts), filterfalse(_NEEDS.isdisjoint, needs)):
             roundabout = []
             for change in proposals:
@@ -136,11 +153,27 @@ class _Search:
                     return mended
         return None
 
-    def _changed(self, changes: Changes) -> Board:
-        board = self._board
-        for path, text in changes.items():
-            board = amended(board, path, _value(text))
-        return board
+    def _proposals(self, start: Changes, finding: Finding) -> Iterator[Changes]:
+        return filter(self._fixed.isdisjoint, _proposals(_changed(self._board, start), finding))
+
+
+def _changed(board: Board, changes: Changes) -> Board:
+    for path, text in changes.items():
+        board = amended(board, path, _value(text))
+    return board
+
+
+def _side_effects(board: Board, changes: Changes) -> str:
+    before, after = board.design(), _changed(board, changes).design()
+    effects = ["takes a clamp"] if keys.path("vin_peak") in changes else []
+    for figure, words in _STRESSES.items():
+        try:
+            old, new = (units.show(getattr(x, figure), x.unit(figure)) for x in (before, after))
+        except MissingError:
+            continue
+        if old != new and getattr(after, figure) > getattr(before, figure):
+            effects.append(f"raises {words} from {old} to {new}")
+    return f" (this {', and '.join(effects)})" if effects else ""
 
 
 def _name(finding: Finding) -> tuple[str, str]:

@@ -10,7 +10,17 @@ from ...datasheet.converter import LED_CURRENT, OSCILLATOR, Converter
 from ...datasheet.design import Design, Rule, derived
 from ...datasheet.keys import Key
 from ...datasheet.report import WARNING
-from ...datasheet.shared_rules import RIPPLE, current_limit_rules, heat_rules, setting, spread_rules
+from ...datasheet.shared_rules import (
+    RATED_CURRENT,
+    RIPPLE,
+    boost_rule,
+    current_limit_rules,
+    heat_rules,
+    setting,
+    spread_rules,
+    surge_rules,
+    surge_short_rule,
+)
 from ...units import AMP, CELSIUS, FARAD, HERTZ, OHM, SECOND, VOLT, WATT
 from . import pins
 
@@ -53,7 +63,10 @@ class Bd6581(Converter):
     PINOUT = pins.PINOUT
     CHOICES: ClassVar[dict[str, tuple[Any, ...]]] = {"input": ("pwmdrv",)}
     RATING_V = OVP_V[2]  # its OVP is fixed
+    SUPPLY_RATING_V = 25  # of VBAT and the LED pins
+    LED_A = (0.01, 0.025)
     LED_PIN_V = (0.4, 0.6)
+    BOOST_PAIR = ("M1", "D1")
     DEFAULTS: ClassVar[dict[str, Any]] = Converter.DEFAULTS | {
         "efficiency": 85,
         "led_tolerance": 0.03,
@@ -71,6 +84,8 @@ class Bd6581(Converter):
         "output": LIMIT,
         "coil": LIMIT,
         "ripple": PARTS,
+        "current": CURRENT,
+        "ratings": PARTS,
         "heat": "About heat loss",
     }
     RULES = (
@@ -78,6 +93,18 @@ class Bd6581(Converter):
         Rule("highest supply", "vin_max", None, 22, OPERATING, when=_shared),
         Rule("separate IC supply, with 3.3 V inputs", "vbat", 3.3, 22, OPERATING, when=_separate),
         Rule("supply with 3.3 V inputs", "vin_min", 3.3, None, SIGNALS, when=_shared),
+        *surge_rules("Absolute Maximum Ratings"),
+        Rule(
+            "supply in a jump start",
+            "vin_jump",
+            None,
+            22,
+            OPERATING,
+            "vin_peak",
+            WARNING,
+            when=lambda design: _shared(design) and design.vin_peak <= design.vin_rating,
+        ),
+        surge_short_rule(LED_PIN_OVP_V[0], ELECTRICAL, lambda design: design.given("latch_faults")),
         *heat_rules(-30, 85, OPERATING),
         Rule("dissipation", "power", None, 1.1, "Absolute Maximum Ratings", "vf_tolerance"),
         Rule(
@@ -93,11 +120,12 @@ class Bd6581(Converter):
             remedies=({"input": "pwmpow", "latch_faults": True},),
         ),
         Rule("PWM frequency", "frequency", "frequency_min", "frequency_max", "Brightness Control"),
-        setting("LED current", "i_led", 0.01, 0.025, CURRENT, "r_iset"),
+        setting("LED current", "i_led", *LED_A, CURRENT, "r_iset"),
+        RATED_CURRENT,
         setting("starting current", "i_start", 1e-6, 100e-6, CURRENT, "r_iset_low"),
         Rule("LEDs in series", "series", None, 12, "Features", severity=WARNING),
         Rule("output voltage", "vout_max", None, OVP_V[0], ELECTRICAL, "series", strict=True),
-        Rule("boost input", "vin_max", None, "vout_min", LIMIT, strict=True),
+        boost_rule(LIMIT),
         *spread_rules(LED_PIN_OVP_V[0] - LED_PIN_V[1], ELECTRICAL),
         Rule("switching duty", "switch_duty_needed", None, 92.5, ELECTRICAL, "vin_min"),
         *current_limit_rules(LIMIT),
@@ -164,9 +192,16 @@ class Bd6581(Converter):
     def ovp_trip(self) -> float:
         return OVP_V[1]
 
-    @derived("least voltage rating of the diode, FET and COUT", VOLT, ELECTRICAL)
+    @derived("highest OVP trip point", VOLT, ELECTRICAL)
     def ovp_trip_max(self) -> float:
         return self.RATING_V
+
+    @derived()
+    def vin_rating(self) -> Any:
+        """With its own supply, the chip meets the coil's only on its LED pins and on VDET."""
+        if _shared(self):
+            return self.SUPPLY_RATING_V
+        return min(50.5, self.SUPPLY_RATING_V + self.vout_min - self.led_pin_v[0])
 
     @derived("lowest over-current limit", AMP, LIMIT)
     def ocp_min(self) -> Any:

@@ -12,12 +12,14 @@ from ...datasheet.keys import Key
 from ...datasheet.report import WARNING
 from ...datasheet.shared_rules import (
     PHASE_LEAD,
+    RATED_CURRENT,
     RIPPLE,
     current_limit_rules,
     heat_rules,
     setting,
     spread_rules,
     supply_rules,
+    surge_rules,
     sync_rules,
 )
 from ...units import AMP, HERTZ, OHM, SECOND, VOLT, WATT
@@ -47,7 +49,8 @@ class Bd8113(Converter):
     }
     PINOUT = pins.PINOUT
     CHOICES: ClassVar[dict[str, tuple[Any, ...]]] = {"vdac": ("high",)}
-    RATING_V = 36
+    RATING_V = SUPPLY_RATING_V = 36
+    LED_A = (0, 0.15)  # the note names no least
     LED_PIN_V = (0.9, 1.0)  # Procedure 1 counts 1.0 V
     COIL_TOLERANCE = 0.3  # Procedure 2
     DEFAULTS: ClassVar[dict[str, Any]] = Converter.DEFAULTS | {
@@ -68,17 +71,24 @@ class Bd8113(Converter):
         "coil": "Procedure 1",
         "ripple": "Procedure 5",
         "compensation": "Procedure 7",
+        "current": "Output current setting",
+        "ratings": "Procedure 4",
         "heat": "Power Dissipation Calculation",
     }
-    TO_MEASURE: ClassVar[dict[str, str]] = {"phase margin and unity gain": "Procedure 7"}
+    TO_MEASURE: ClassVar[dict[str, str]] = {
+        "phase margin and unity gain": "Procedure 7",
+        "LED current, where it is far from 50 mA": "Output current setting",
+    }
     RULES = (
         *supply_rules(5, 30, OPERATING),
+        *surge_rules(RATINGS),
         *heat_rules(-40, 105, RATINGS),
         setting("oscillator frequency", "fosc", *Chip.OSCILLATOR_HZ, OPERATING, "r_rt"),
         Rule("RT resistor", "r_rt", 47e3, 523e3, OSCILLATOR),
         *sync_rules(OPERATING),
         Rule("PWM frequency", "frequency", *Chip.pwm_window, "Electrical characteristics"),
-        setting("LED current", "i_led", None, 0.15, RATINGS, "r_iset"),
+        setting("LED current", "i_led", None, LED_A[1], RATINGS, "r_iset"),
+        RATED_CURRENT,
         Rule("dissipation", "power", None, 1.1, RATINGS, "r_iset"),
         Rule("highest OVP trip point", "ovp_trip_max", None, RATING_V, RATINGS, "r_ovp_top"),
         Rule("output voltage", "vout_max", None, 30.6, SERIES, "series", strict=True),
@@ -158,13 +168,7 @@ class Bd8113(Converter):
         converter.ovp_trip
     )
 
-    ovp_trip_max = derived("least voltage rating of D2, M2 and COUT", VOLT, "Procedure 4")(
-        converter.ovp_trip_max
-    )
-
-    @derived("least voltage rating of D1 and M1", VOLT, "Procedure 4")
-    def input_rating(self) -> Any:
-        return self.vin_max
+    ovp_trip_max = derived("highest OVP trip point", VOLT, "Procedure 4")(converter.ovp_trip_max)
 
     @derived("lowest over-current limit", AMP, "Procedure 2")
     def ocp_min(self) -> Any:

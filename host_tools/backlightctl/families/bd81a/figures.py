@@ -34,13 +34,7 @@ class Figures(Converter):
     def pre_boost(self) -> Any:
         return 1.0 * self.ovp_ratio
 
-    ovp_trip_max = derived("least voltage rating of D2, M2 and COUT", VOLT, "Selection 4")(
-        converter.ovp_trip_max
-    )
-
-    @derived("least voltage rating of D1 and M1", VOLT, "Selection 4")
-    def input_rating(self) -> Any:
-        return None if boosting(self) else self.vin_max
+    ovp_trip_max = derived("highest OVP trip point", VOLT, "Selection 4")(converter.ovp_trip_max)
 
     @derived("least top resistor of the OVP divider", "Ω", "Selection 9")
     def r_ovp_top_least(self) -> Any:

@@ -12,12 +12,16 @@ from ...datasheet.pinout import Pinout
 from ...datasheet.report import ERROR, WARNING
 from ...datasheet.shared_rules import (
     PHASE_LEAD,
+    RATED_CURRENT,
     RIPPLE,
+    boost_rule,
     current_limit_rules,
     heat_rules,
     setting,
     spread_rules,
     supply_rules,
+    surge_rules,
+    surge_short_rule,
     sync_rules,
 )
 from ...units import AMP, FARAD, HERTZ
@@ -26,6 +30,7 @@ from .figures import OPERATING, PROTECTION, Figures
 
 CONSTANTS = "Operating Conditions (External Constant Range)"
 RATINGS = "Absolute Maximum Ratings"
+SHORT_V = 4.2  # the least on an LED pin that counts as a short
 
 
 def _pre_boost_rule(most_v: float, section: str) -> Rule:
@@ -40,7 +45,6 @@ def _pre_boost_rule(most_v: float, section: str) -> Rule:
         WARNING,
         when=boosting,
         why="or there is no pre-boost and a dim start is slow",
-        remedies=({"topology": "buck-boost"},),
     )
 
 
@@ -54,7 +58,8 @@ class Bd81a(Figures):
         **keys.BOOTSTRAP,
         "power.i_discharge": Key(AMP, device=True),
     }
-    RATING_V = 40
+    RATING_V = SUPPLY_RATING_V = 40
+    LED_A = (0.02, 0.12)
     LED_PIN_V = (0.9, 1.1)
     SECTIONS: ClassVar[dict[str, str]] = {
         "strings": "Table 1, LED Control Logic",
@@ -69,12 +74,16 @@ class Bd81a(Figures):
         "coil": "Selection 1",
         "ripple": "Selection 5",
         "compensation": "Selection 8",
+        "current": "Output Current Setting",
+        "ratings": "Selection 4",
         "heat": "Power Consumption",
     }
     TO_MEASURE: ClassVar[dict[str, str]] = {"phase margin and unity gain": "Selection 8"}
     OVERDRIVEN = ERROR, "must stay below VREG, which is 0 V while EN is low"
     RULES: ClassVar[tuple[Rule, ...]] = (
         *supply_rules(4.5, 35, OPERATING),
+        *surge_rules(RATINGS),
+        surge_short_rule(SHORT_V, f"{PROTECTION} (7)", lambda d: d.given("short_detection", True)),
         *heat_rules(-40, 125, OPERATING),
         setting("oscillator frequency", "fosc", *Chip.OSCILLATOR_HZ, OPERATING, "r_rt"),
         *sync_rules(OPERATING),
@@ -83,7 +92,8 @@ class Bd81a(Figures):
         Rule("ISET resistor", "r_iset", 41e3, 250e3, CONSTANTS),
         Rule("soft-start capacitor", "c_ss", *Chip.SOFT_START_F, CONSTANTS),
         Rule("VREG capacitor", "c_vreg", 1e-6, 4.7e-6, CONSTANTS),
-        setting("LED current", "i_led", None, 0.12, RATINGS, "r_iset"),
+        setting("LED current", "i_led", None, LED_A[1], RATINGS, "r_iset"),
+        RATED_CURRENT,
         Rule(
             "LED current for a 1 us pulse",
             "i_led",
@@ -95,8 +105,8 @@ class Bd81a(Figures):
             toleranced=False,
         ),
         Rule("highest OVP trip point", "ovp_trip_max", None, RATING_V, RATINGS, "r_ovp_top"),
-        *spread_rules(4.2 - 1.1, "Number of LED in Series Connection"),
-        Rule("boost input", "vin_max", None, "vout_min", "Selection 1", strict=True, when=boosting),
+        *spread_rules(SHORT_V - LED_PIN_V[1], "Number of LED in Series Connection"),
+        boost_rule("Selection 1"),
         Rule(
             "buck input",
             "vin_min",

@@ -1,5 +1,6 @@
 """The BD82A26's arithmetic. Bare numbers are sections of its Functional Descriptions."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from backlight.chips.bd82a26 import BD82A26 as Chip  # noqa: N811
@@ -16,6 +17,14 @@ SHORT_PULSE_S = 20e-6  # Description of Blocks 18.8
 
 
 class Figures(Converter):
+    BOOST_PAIR = ("M2", "D1")
+
+    def rated(self) -> Iterator[tuple[str, str, str]]:
+        yield "RCSH", "power", "r_cs_high_power"
+        yield "M1", "voltage", "input_rating"  # the load switch
+        yield "M1", "current", "input_ocp_max"
+        yield from super().rated()
+
     @derived()
     def led_pin_v(self) -> Any:
         typical = look_up(_LED_PIN_V, self.r_iset, False)
@@ -74,9 +83,7 @@ class Figures(Converter):
 
     ovp_trip = derived("OVP trip point", VOLT, "2.4")(converter.ovp_trip)
 
-    ovp_trip_max = derived("least voltage rating of D1, M2 and COUT", VOLT, "2.4")(
-        converter.ovp_trip_max
-    )
+    ovp_trip_max = derived("highest OVP trip point", VOLT, "2.4")(converter.ovp_trip_max)
 
     @derived("lowest over-current limit", AMP, "2.6")
     def ocp_min(self) -> Any:
@@ -89,6 +96,15 @@ class Figures(Converter):
     @derived("lowest input current limit", AMP, "2.8")
     def input_ocp_min(self) -> Any:
         return 0.17 / self.r_cs_high
+
+    @derived(unit=AMP)
+    def input_ocp_max(self) -> Any:
+        return 0.23 / self.r_cs_high
+
+    @derived(unit=WATT)
+    def r_cs_high_power(self) -> Any:
+        """The input's own limit trips within microseconds, so only the coil's can last."""
+        return self.ocp_max**2 * self.r_cs_high
 
     r_cs_power = derived("least power rating of RCSL", WATT, "2.6")(converter.r_cs_power)
 

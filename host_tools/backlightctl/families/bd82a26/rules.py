@@ -11,7 +11,9 @@ from ...datasheet.design import Design, Rule
 from ...datasheet.keys import Key
 from ...datasheet.report import WARNING
 from ...datasheet.shared_rules import (
+    RATED_CURRENT,
     RIPPLE,
+    boost_rule,
     current_limit_rules,
     heat_rules,
     junction_rules,
@@ -19,6 +21,7 @@ from ...datasheet.shared_rules import (
     setting,
     spread_rule,
     supply_rules,
+    surge_rules,
     sync_rules,
 )
 from ...units import FARAD, OHM, VOLT
@@ -57,7 +60,8 @@ class Bd82a26(Figures):
     }
     PINOUT = pins.PINOUT
     CHOICES: ClassVar[dict[str, tuple[Any, ...]]] = {"dimsel": ("pwm",)}
-    RATING_V = 50
+    RATING_V = SUPPLY_RATING_V = 50
+    LED_A = (0.05, 2500 / 18e3)  # the least RISET keeps it under the 150 mA of its table
     LED_PIN_V = (0.4, 0.98)  # over the whole range of RISET
     DEFAULTS: ClassVar[dict[str, Any]] = Converter.DEFAULTS | {
         "theta_ja": 30.7,
@@ -75,6 +79,8 @@ class Bd82a26(Figures):
         "output": "2.2",
         "coil": "2.6",
         "ripple": "2.14",
+        "current": "1.1",
+        "ratings": "2.4",
         "heat": "Power Consumption Calculation Example",
     }
     TO_MEASURE: ClassVar[dict[str, str]] = {"LED pin undershoot, from 65 mA up": "2.14"}
@@ -82,6 +88,7 @@ class Bd82a26(Figures):
     RULES = (
         *supply_rules(3, 48, OPERATING),
         Rule("supply for a start", "vin_min", 5, None, f"{OPERATING}, note 1", severity=WARNING),
+        *surge_rules("Absolute Maximum Ratings"),
         *heat_rules(-40, 125, OPERATING),
         *(
             replace(rule, severity=WARNING, why="or its thermal warning dims the panel")
@@ -115,7 +122,8 @@ class Bd82a26(Figures):
             severity=WARNING,
             why="or the output sags at low levels",
         ),
-        setting("LED current", "i_led", 0.05, 0.15, OPERATING, "r_iset"),
+        setting("LED current", "i_led", LED_A[0], 0.15, OPERATING, "r_iset"),
+        RATED_CURRENT,
         Rule("ISET resistor", "r_iset", 18e3, 50e3, CONSTANTS),
         Rule("RT resistor", "r_rt", 4e3, 45e3, CONSTANTS),
         Rule("REG25 capacitor", "c_reg25", 0.1e-6, 0.47e-6, CONSTANTS),
@@ -134,7 +142,7 @@ class Bd82a26(Figures):
             "unused pin's ratio", "unused_ratio", 4, 6, CONSTANTS, "r_unused_top", when=_has_unused
         ),
         Rule("LED pin capacitor", "c_led", None, 470e-12, "1.4", when=_has_unused),
-        Rule("boost input", "vin_max", None, "vout_min", "2.2", strict=True),
+        boost_rule("2.2"),
         spread_rule("spread_max", "2.3", "vf_spread_worst"),
         Rule(
             "OVP pin at the highest output",
