@@ -40,8 +40,9 @@ def misses(section: Section, results: Results) -> Iterator[str]:
     for subject, figures in results.items():
         for key, value in figures.items():
             figure = section.figures[key]
-            if subject not in section.baselines and not figure.least <= value <= figure.most:
-                limit = figure.most if value > figure.most else figure.least
+            most = dict(figure.most_for).get(subject.strip("`"), figure.most)
+            if subject not in section.baselines and not figure.least <= value <= most:
+                limit = most if value > most else figure.least
                 yield f"Missed: {figure.title}: {subject} has {value:g}, against {limit:g}."
 
 

@@ -6,20 +6,31 @@ import time
 from pathlib import Path
 
 from backlightctl import Backlight
+from backlightctl.board.reader import from_tables
 
 from .. import unix
 from ..rig import installed
-from . import Figures, changed
+from . import Figures, tables
 
 STAND_IN = Path(__file__).parents[3] / "tests" / "micropython" / "as_esp32.py"
 START_S = 1.5
+BOARD = "esp32-bd81a76"
+INPUTS = {  # the stand-in has no ADC, and its pins rest at their pulls
+    "ambient": {"chip": "BH1750", "sda": 25, "scl": 26, "auto": False},
+    "buttons": {"up": 13, "down": 14, "power": 27},
+    "knob": {"a": 16, "b": 17},
+    "ignition": {"pin": 35},
+    "illumination": {"pin": 34},
+}
 
 
-def fade(hz: int) -> Figures:
+def fade(hz: int, with_inputs: bool = False) -> Figures:
     if not unix.available():
         return {}
     with tempfile.TemporaryDirectory() as flash:
-        unix.put(Path(flash), installed(changed("esp32-bd81a76", "dimming", {"frequency": hz})))
+        found = tables(BOARD) | (INPUTS if with_inputs else {})
+        found["dimming"]["frequency"] = hz
+        unix.put(Path(flash), installed(from_tables(found, BOARD)))
         with unix.on_pty(str(STAND_IN), flash) as port, Backlight(port, 20) as light:
             light.set(1)
             time.sleep(START_S)

@@ -12,6 +12,7 @@ from . import Figures, baselines, esp32, firmware, process, restart, wear
 
 Jobs = Iterator[tuple[str, Callable[[], Figures]]]  # each with the subject that it measures
 PLAIN, FULL, PICO_2 = "pico-bd81a76", "pico-car", "pico2-bd81a76"
+CLUSTER = "pico-cluster"
 
 
 class Figure(NamedTuple):
@@ -19,6 +20,7 @@ class Figure(NamedTuple):
     digits: int
     most: float = math.inf
     least: float = -math.inf
+    most_for: tuple[tuple[str, float], ...] = ()  # subjects that have a limit of their own
 
 
 class Section(NamedTuple):
@@ -43,6 +45,7 @@ def _replies(commands: int) -> Jobs:
     for name in PLAIN, FULL:
         yield f"`{name}`", partial(firmware.commands, name, commands)
         yield f"`{name}`", partial(firmware.quiet, name)
+    yield f"`{CLUSTER}`", partial(firmware.quiet, CLUSTER)
     yield "Bare loop", baselines.bare_loop
 
 
@@ -70,6 +73,7 @@ def _host(_commands: int) -> Jobs:
 def _esp32(_commands: int) -> Jobs:
     for hz in 100, 200, 1000:
         yield f"{hz:,} Hz", partial(esp32.fade, hz)
+    yield f"200 Hz, with the inputs of `{CLUSTER}`", partial(esp32.fade, 200, with_inputs=True)
 
 
 def _wear(_commands: int) -> Jobs:
@@ -106,8 +110,10 @@ SECTIONS = {
         "Start and memory",
         _start,
         {
-            "first_light": Figure("Power-on to first light, ms", 0, 300),
-            "heap": Figure("Heap in use, KiB", 0, 112),
+            "first_light": Figure(
+                "Power-on to first light, ms", 0, 300, most_for=((CLUSTER, 450),)
+            ),
+            "heap": Figure("Heap in use, KiB", 0, 112, most_for=((CLUSTER, 140),)),
         },
         "Board",
         emulated=True,
