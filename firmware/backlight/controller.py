@@ -11,6 +11,8 @@ if False:
 
     from .inputs import Sensor
     from .inputs.ambient import Ambient
+    from .inputs.ignition import Ignition
+    from .inputs.illumination import Illumination
     from .inputs.vout import Vout
     from .memory.faultlog import FaultLog
     from .ports.base import Port
@@ -41,15 +43,17 @@ class Controller:
         self.selftest_report = b'{"running": false}'
         self.inputs: list[Sensor] = []
         self._ambient: Ambient | None = None
+        self._lamps: Illumination | None = None
+        self._ignition: Ignition | None = None
         self._vout: Vout | None = None
         if "illumination" in board:  # first, as it takes a while to read
-            from .inputs.illumination import Illumination
-
-            self.inputs.append(Illumination(board["illumination"], port, self.arbiter))
+            self.lamps()
         self.supervisor = Supervisor(port, plan, low_ms)
         self.dimmer = self.supervisor.dimmer
         if "ambient" in board:
             self.ambient()
+        if "ignition" in board:
+            self.ignition()
         if "temperature" in board:
             from .inputs.temperature import Temperature
 
@@ -77,6 +81,28 @@ class Controller:
             self.inputs.insert(0, self._ambient)
         return self._ambient
 
+    def lamps(self) -> "Illumination":
+        """Like the ignition, it is loaded for a wire or when the host first speaks of it."""
+        if not self._lamps:
+            from .inputs.illumination import Illumination
+
+            table = self.configuration.plan.config.get("illumination", {})
+            self._lamps = Illumination(table, self._port, self.arbiter)
+            self.inputs.append(self._lamps)
+        return self._lamps
+
+    def ignition(self) -> "Ignition":
+        if not self._ignition:
+            from .inputs.ignition import Ignition
+
+            table = self.configuration.plan.config.get("ignition", {})
+            self._ignition = Ignition(table, self._port, self.arbiter)
+            self.inputs.append(self._ignition)
+        return self._ignition
+
+    def tell_lux(self, lux: int) -> None:
+        self.ambient().tell(lux)
+
     def state(self) -> str:
         if self.recovery.mode:
             return self.recovery.mode
@@ -101,16 +127,19 @@ class Controller:
             name = name or sensor.fault
         return name
 
-    def nudge(self, change: int, fade_ms: int) -> str:
-        """Step up or down, and return what stood in the way, if anything."""
-        from .brightness.steps import step
+    def nudge(self, change: int, fade_ms: int, notches: bool = False) -> str:
+        """Step by hundredths or by notches, and return what stood in the way, if anything."""
+        from .brightness.steps import by_hundredths, by_notches, step
 
         arbiter, dimmer = self.arbiter, self.dimmer
+        stride = by_notches if notches else by_hundredths
         if self.selftest:  # the dimmer is at the test's own level
-            level = arbiter.course.level() if arbiter.course else arbiter.goal
-            return step(arbiter, change, fade_ms, level, level, 0)
+            level = arbiter.present()
+            return step(arbiter, stride, change, fade_ms, (level, level, 0))
         before = arbiter.goal
-        obstacle = step(arbiter, change, fade_ms, dimmer.start, dimmer.level, self.fade_ms)
+        obstacle = step(
+            arbiter, stride, change, fade_ms, (dimmer.start, dimmer.level, self.fade_ms)
+        )
         if change > 0 and 0 < before == arbiter.goal == dimmer.level:
             self.recovery.insist()
         return obstacle
@@ -149,7 +178,7 @@ class Controller:
         for sensor in self.inputs:
             ready = sensor.step(elapsed_ms) and ready
         arbiter.step(elapsed_ms, hot, dimmer.lit)
-        if arbiter.moved:
+        if arbiter.planner.due:
             level, fade_ms = arbiter.take_move(dimmer.level, dimmer.lit)
             dimmer.go(level, fade_ms)
         wanted = ready and allowed and (dimmer.goal > 0 or (dimmer.lit and dimmer.level > 0))

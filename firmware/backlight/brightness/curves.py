@@ -3,7 +3,6 @@
 from array import array
 
 from ..errors import Refused
-from ..tables import look_up
 from . import levels
 
 if False:
@@ -33,6 +32,8 @@ def _shape(config: "dict[str, Any]", ratio: float) -> "Callable[[float], float]"
         return lambda x: x
     if not config["table"]:
         raise Refused("conflict", "curve table needs its points: set table first", "table")
+    from ..tables import look_up
+
     points = [(0.0, 100 / ratio)] + [point for point in config["table"] if point[0]]
     return lambda x: max(0, look_up(points, x * 100, False) * ratio / 100 - 1) / (ratio - 1)
 

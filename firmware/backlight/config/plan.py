@@ -4,12 +4,12 @@ from .. import chips
 from ..brightness.curves import Curve
 from ..chips.base import ms
 from ..errors import Refused
-from .pulses import Pulses
 
 if False:
     from collections.abc import Callable
     from typing import Any
 
+    from ..chips.base import Chip
     from ..ports.timebase import Ledc, Slice, Timebase
 
 TICK_BITS = 6  # light is counted in 64ths of a PWM tick at full current
@@ -25,6 +25,34 @@ def _within(make: "Callable[[int], Timebase]", hz: int, window: "tuple[int, int]
     return timebase
 
 
+class Pulses:
+    """A grid from `shortest` to `longest`, less one forbidden band, plus steady high."""
+
+    def __init__(self, chip: "Chip", timebase: "Timebase") -> None:
+        self.period = timebase.period
+        self.shortest = timebase.at_least(chip.MIN_ON_NS)
+        self.step = timebase.at_least(chip.MIN_STEP_NS) or 1
+        self.longest = self._on_grid(self.period - timebase.at_least(chip.MIN_OFF_NS))
+        self.band_start = self.band_end = 0  # widths strictly between these are forbidden
+        if chip.unstable_duty:
+            centre = int(self.period * chip.unstable_duty)
+            margin = timebase.at_least(chip.UNSTABLE_NS) + 1
+            self.band_start = self._on_grid(centre - margin)
+            self.band_end = centre + margin + 1
+
+    def _on_grid(self, ticks: int) -> int:
+        return ticks - (ticks - self.shortest) % self.step
+
+    def legal(self, ticks: int) -> int:
+        """The widest allowed pulse that is no wider than `ticks`, or else the shortest."""
+        if ticks >= self.period:
+            return self.period
+        if ticks <= self.shortest:
+            return self.shortest
+        ticks = min(self._on_grid(ticks), self.longest)
+        return self.band_start if self.band_start < ticks < self.band_end else ticks
+
+
 class Plan:
     """Raises `Refused` for a configuration that the chip, its wiring or the MCU does not allow."""
 
@@ -34,7 +62,10 @@ class Plan:
         self.timebase = _within(
             lambda hz: counter.dimming(hz, chip.MIN_ON_NS), config["frequency"], chip.pwm_window
         )
-        self.sync_hz = chip.sync_hz and self._clock(counter)
+        self.sync_hz = self.real_sync_hz = 0  # what to ask the MCU for, and what it makes of that
+        if chip.sync_hz:
+            clock = self._clock(counter)
+            self.sync_hz, self.real_sync_hz = clock.hz, (clock.millihertz() + 500) // 1000
         self.pulses = pulses = Pulses(chip, self.timebase)
         if pulses.shortest >= pulses.longest:
             message = "frequency leaves no room for the %s's shortest pulse: lower it" % chip.NAME
@@ -50,13 +81,13 @@ class Plan:
         # None of this may change while the chip is enabled.
         self.fixed = (chip.straps, self.sync_hz, self.timebase.hz)
 
-    def _clock(self, counter: "Slice | Ledc") -> int:
+    def _clock(self, counter: "Slice | Ledc") -> "Timebase":
         clock = _within(counter.clock, self.chip.sync_hz, self.chip.sync_window)
         if clock.side(*self.chip.sync_window):
             raise Refused(
                 "range", "this MCU makes no clock in the SYNC window: use internal", "sync"
             )
-        return clock.hz
+        return clock
 
     def pulse(self, light: int) -> int:
         """Ticks of the PWM pulse for an amount of light."""

@@ -29,7 +29,9 @@ SETTINGS: "dict[str, tuple[int, Any, float, float, tuple[str, ...]]]" = {
     "start_level": (NUMBER, 30, 0.01, 100, ()),
     "host_timeout": (SECONDS, 0, 0, 86400, ()),
     "host_timeout_level": (NUMBER, 30, 0, 100, ()),
+    "lux_timeout": (SECONDS, 10, 1, 3600, ()),
     "night_level": (NUMBER, 30, 0.01, 100, ()),
+    "daylight_override": (SWITCH, True, 0, 0, ()),
 }
 CHIP_SETTINGS = ("strings", "short_detection", "phase_delay", "latch_faults", "sync")
 

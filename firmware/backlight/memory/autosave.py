@@ -66,7 +66,7 @@ class Autosave:
             due = due and self._credit_ms >= SAVE_COST_MS
             # The engine is cranked just after the light is asked for, and can reset the MCU.
             due = due or (self._arbiter.on and not self._saved_on)
-            due = due and not fading and not self._arbiter.course
+            due = due and not fading and not self._arbiter.planner.course
             if (due or self._looks >= DIMMER_LOOKS) and not busy:
                 self._save()
         if self._memory.crashes and self._log.time_s >= STABLE_S:
@@ -95,7 +95,7 @@ class Autosave:
         self._pending = self._pending or self._looks == DIMMER_LOOKS
 
     def _night_level(self) -> int:
-        return min(self._arbiter.night_choice or FULL, self._arbiter.night_level)
+        return min(self._arbiter.night_choice or FULL, self._arbiter.ceilings.night_level)
 
     def _light(self) -> "dict[str, Any]":
         """The light's part of the state, which from now on counts as saved."""

@@ -6,7 +6,7 @@ from ..brightness import levels
 from ..config import settings
 from ..driver.dimmer import LONGEST_FADE_MS
 from ..errors import Refused
-from .report import Report
+from .report import Report, dim_level, truth
 
 if False:
     from collections.abc import Callable
@@ -21,6 +21,8 @@ USAGE = (
     "get",
     "on [FADE_MS]",
     "off [FADE_MS]",
+    "toggle [FADE_MS]",
+    "dim LEVEL|off [FADE_MS]",
     "status",
     "info",
     "faults",
@@ -31,6 +33,8 @@ USAGE = (
     "config [KEY [VALUE|default]]",
     "auto [on|off]",
     "ambient LUX",
+    "lamps on|off [PERCENT]",
+    "ignition on|off",
     "selftest [result]",
     "maintenance",
     "help",
@@ -58,6 +62,10 @@ def _fade_ms(words: "list[bytes]", index: int) -> int:
     if fade_ms > LONGEST_FADE_MS:
         raise Refused("range", "a fade lasts at most %d ms" % LONGEST_FADE_MS)
     return fade_ms
+
+
+def _level(word: bytes) -> int:
+    return levels.parse(word[:-1] if word.endswith(b"%") else word)
 
 
 def _switch(verb: str, words: "list[bytes]") -> bool:
@@ -111,9 +119,7 @@ class Commands:
             word, sign = word[1:], 44 - word[0]
         elif word[-1] in (43, 45):
             word, sign = word[:-1], 44 - word[-1]
-        if word.endswith(b"%"):
-            word = word[:-1]
-        level, fade_ms = levels.parse(word), _fade_ms(words, 1)
+        level, fade_ms = _level(word), _fade_ms(words, 1)
         if sign:
             return self._target(True, self._controller.nudge(sign * level, fade_ms))
         self._arbiter.set(level, fade_ms)
@@ -132,6 +138,16 @@ class Commands:
         _count("off", words, 0, 1)
         self._arbiter.switch(False, _fade_ms(words, 0))
         return self._target()
+
+    def _toggle(self, words: "list[bytes]") -> bytes:
+        _count("toggle", words, 0, 1)
+        self._arbiter.toggle(_fade_ms(words, 0))
+        return self._target()
+
+    def _dim(self, words: "list[bytes]") -> bytes:
+        _count("dim", words, 1, 2)
+        self._arbiter.dim(None if words[0] == b"off" else _level(words[0]), _fade_ms(words, 1))
+        return b'{"dim": %s, ' % dim_level(self._arbiter.ceilings) + self._target(False)[1:]
 
     def _status(self, words: "list[bytes]") -> bytes:
         _count("status", words, 0, 0)
@@ -161,7 +177,7 @@ class Commands:
         if watching and not self.watching:
             self.report.begin_events()
         self.watching = watching
-        return b'{"watch": true}' if watching else b'{"watch": false}'
+        return b'{"watch": %s}' % truth(watching)
 
     def _events(self, words: "list[bytes]") -> bytes:
         if words and not (len(words) == 2 and words[0].isdigit() and words[1].isdigit()):
@@ -191,8 +207,7 @@ class Commands:
             self._controller.set_auto(_switch("auto", words))
             if arbiter.auto:
                 obstacle = "off" if not arbiter.on else "no_reading" if arbiter.lux < 0 else ""
-        auto = b'{"auto": true, ' if arbiter.auto else b'{"auto": false, '
-        return auto + self._target(bool(words), obstacle)[1:]
+        return b'{"auto": %s, ' % truth(arbiter.auto) + self._target(bool(words), obstacle)[1:]
 
     def _ambient(self, words: "list[bytes]") -> bytes:
         _count("ambient", words, 1, 1)
@@ -202,8 +217,25 @@ class Commands:
         lux = int(b"0" + whole) + (part >= b"5")
         if lux > MOST_LUX:
             raise Refused("range", "lux must be 0 to %d" % MOST_LUX)
-        self._controller.ambient().tell(lux)
+        self._controller.tell_lux(lux)
         return b'{"lux": %d}' % lux
+
+    def _lamps(self, words: "list[bytes]") -> bytes:
+        _count("lamps", words, 1, 2)
+        on = _switch("lamps", words[:1])
+        try:
+            wheel = _level(words[1]) if len(words) == 2 else None
+        except Refused as refused:
+            raise Refused(refused.code, "the dimmer wheel is a percentage, 0 to 100") from None
+        lamps = self._controller.lamps()
+        lamps.tell(on, wheel)
+        told = b'{"lamps": %s, "wheel": %s, ' % (truth(on), levels.text(lamps.wheel))
+        return told + self._target(False)[1:]
+
+    def _ignition(self, words: "list[bytes]") -> bytes:
+        on = _switch("ignition", words)
+        self._controller.ignition().tell(on)
+        return b'{"ignition": %s, ' % truth(on) + self._target(False)[1:]
 
     def _selftest(self, words: "list[bytes]") -> bytes:
         if words not in ([], [b"result"]):

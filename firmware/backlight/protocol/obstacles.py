@@ -1,16 +1,13 @@
 """What a reply adds when the light does not do as it was asked."""
 
+from ..brightness.ceilings import REASONS
 from ..brightness.levels import text
 from ..chips.base import DARK
 
 if False:
     from ..controller import Controller
 
-_WHY = {
-    "night": b"the car's lamps are on, and night_level caps it",
-    "temperature": b"heat, or a failed temperature sensor, caps it",
-    "no_reading": b"auto has no reading from a light sensor or from `ambient LUX`",
-}
+_NO_READING = b"auto has no reading from a light sensor or from `ambient LUX`"
 
 
 def explain(controller: "Controller", obstacle: str) -> bytes:
@@ -26,7 +23,8 @@ def explain(controller: "Controller", obstacle: str) -> bytes:
         fault = recovery.fault().encode()
         warning = b"the panel is dark until a restart cures the fault %s: see `faults`" % fault
     elif obstacle:
-        warning = b"the light is held at %s: %s" % (text(arbiter.goal), _WHY[obstacle])
+        why = _NO_READING if obstacle == "no_reading" else REASONS[obstacle]
+        warning = b"the light is held at %s: %s" % (text(arbiter.goal), why)
     else:
         return b""
     limit = arbiter.limit.encode()

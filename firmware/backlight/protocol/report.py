@@ -3,12 +3,14 @@
 import gc
 import json
 
+from ..brightness.ceilings import NO_DIM
 from ..brightness.levels import text
 from ..chips.base import LIT, SUPPLY
 
 if False:
     from typing import Any
 
+    from ..brightness.ceilings import Ceilings
     from ..controller import Controller
 
 EVENT_EVERY_MS = 100
@@ -16,9 +18,11 @@ FAULT_EVERY_MS = 1000  # for a fault that only repeats
 _REPEATING = ("passed", "stayed_lit")
 _FLAGS = (b"[]", b'["FAIL1"]', b'["FAIL2"]', b'["FAIL1", "FAIL2"]')
 _GLOWS = (b"null", b"true", b"false")
+_UNTOLD = ("", -1, "", "", False)
 _NO_PIN = "the MCU cannot read that pin"
 _CAUSES: "dict[str, tuple[str, ...]]" = {
     "illumination_sensor": (_NO_PIN,),
+    "ignition_sensor": (_NO_PIN,),
     "ambient_sensor": ("the light sensor or its wire is open or shorted", _NO_PIN),
     "temperature_sensor": ("the NTC or its wire is open or shorted", _NO_PIN),
     "vout_sensor": (
@@ -38,8 +42,12 @@ def _name(name: str) -> bytes:
     return b'"%s"' % name.encode() if name else b"null"
 
 
-def _truth(value: object) -> bytes:
+def truth(value: object) -> bytes:
     return b"true" if value else b"false"
+
+
+def dim_level(ceilings: "Ceilings") -> bytes:
+    return b"null" if ceilings.dim == NO_DIM else text(ceilings.dim)
 
 
 class Report:
@@ -47,7 +55,7 @@ class Report:
         self._controller = controller
         self._mem_free = 0
         self._mem_at_s = -1
-        self._told: tuple[str, int, str, str] = ("", -1, "", "")
+        self._told: tuple[str, int, str, str, bool] = _UNTOLD
         self._event_ms = self._fault_ms = 0
 
     def status(self) -> bytes:
@@ -61,17 +69,17 @@ class Report:
             b'{"state": "%s", "level": %s, "target": %s, "limit": "%s", "auto": %s, '
             b'"pulse_ns": %d, "fault": %s, "flags": %s, "faults_visible": %s, "restarts": %d, '
             b'"inputs": {%s}, "uptime_ms": %d, "mem_free": %d, "lit": %s, '
-            b'"goal": %s, "night_choice": %s, "corrections": [%s]}'
+            b'"goal": %s, "night_choice": %s, "corrections": [%s], "dim": %s, "night": %s}'
         ) % (
             controller.state().encode(),
             text(controller.level()),
             text(arbiter.target),
             arbiter.limit.encode(),
-            _truth(arbiter.auto),
+            truth(arbiter.auto),
             controller.configuration.plan.timebase.ns(controller.dimmer.pulse),
             _name(controller.fault()),
             _FLAGS[recovery.flags.low],
-            _truth(recovery.flags.count),
+            truth(recovery.flags.count),
             recovery.tries_used,
             b", ".join([sensor.report() for sensor in controller.inputs]),
             log.uptime_ms(),
@@ -80,6 +88,8 @@ class Report:
             text(arbiter.goal),
             text(arbiter.night_choice) if arbiter.night_choice else b"null",
             arbiter.corrections.report() if arbiter.corrections else b"",
+            dim_level(arbiter.ceilings),
+            truth(arbiter.dark()),
         )
 
     def limits(self) -> "dict[str, Any]":
@@ -91,7 +101,7 @@ class Report:
             "floor_ns": plan.timebase.ns(plan.pulses.shortest),
             "ratio": plan.full // plan.floor,
             "analog": bool(plan.chip.analog_pin),
-            "sync_hz": plan.sync_hz or None,
+            "sync_hz": plan.real_sync_hz or None,
             "discharge_ms": plan.chip.discharge_ms,
             "ignored_settings": sorted(self._controller.configuration.ignored),
         }
@@ -107,7 +117,7 @@ class Report:
         return b'{"boot": %d, %s, "faults": [%s]}' % (log.boot, self._state(), faults)
 
     def begin_events(self) -> None:
-        self._told = ("", -1, "", "")
+        self._told = _UNTOLD
         self._controller.log.drop_news()
 
     def event(self, elapsed_ms: int) -> bytes:
@@ -123,11 +133,11 @@ class Report:
             return b""
         self._event_ms = EVENT_EVERY_MS
         state, goal, limit = controller.state(), controller.arbiter.goal, controller.arbiter.limit
-        fault, told = controller.fault(), self._told
-        if (state != told[0] or goal != told[1] or limit != told[2]) or (
+        fault, night, told = controller.fault(), controller.arbiter.dark(), self._told
+        if (state != told[0] or goal != told[1] or limit != told[2] or night != told[4]) or (
             fault != told[3] and not self._fault_ms
         ):
-            self._told = (state, goal, limit, fault)
+            self._told = (state, goal, limit, fault, night)
             return b'{"event": "state", %s}' % self._state()
         self._event_ms = 0
         return b""
@@ -135,7 +145,8 @@ class Report:
     def _state(self) -> bytes:
         controller, arbiter = self._controller, self._controller.arbiter
         return (
-            b'"time_ms": %d, "state": "%s", "goal": %s, "target": %s, "limit": "%s", "fault": %s'
+            b'"time_ms": %d, "state": "%s", "goal": %s, "target": %s, "limit": "%s", "fault": %s, '
+            b'"night": %s'
         ) % (
             controller.log.uptime_ms(),
             controller.state().encode(),
@@ -143,6 +154,7 @@ class Report:
             text(arbiter.target),
             arbiter.limit.encode(),
             _name(controller.fault()),
+            truth(arbiter.dark()),
         )
 
     def _faults(self, entries: "list[list[Any]]") -> bytes:
