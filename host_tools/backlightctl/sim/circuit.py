@@ -7,8 +7,10 @@ from typing import Any
 from ..board import Board, sensors
 from ..board.model import FAIL_PINS
 from .clock import Clock
+from .i2c import Bus
 from .models import MODELS, TYPICAL
 from .models.base import between
+from .spare import SparePins
 from .waves import HIGH, LOW, Wave
 from .wires import Wires
 
@@ -58,6 +60,9 @@ class Circuit:
         self.lux: Callable[[], float] = lambda: 300
         self.celsius = 25.0
         self.sensor_faults: set[str] = set()
+        self.i2c: Bus | None = None
+        if "chip" in board.inputs.get("ambient", ()):
+            self.i2c = Bus(board.inputs["ambient"], clock, self._seen_lux, self.sensor_faults)
         self._stuck_v = 0.0
         self._inputs: dict[int, tuple[Wave, float]] = {}
         self._forced: dict[str, Wave] = {}
@@ -65,27 +70,35 @@ class Circuit:
         for name, wiring in board.pins.items():
             if wiring == "high":
                 self.model.set(name, HIGH)
+        self.spare = SparePins(board, self._put)
         self.release_all()
         self.illuminate(LOW)
 
     def drive(self, gpio: int, wave: Wave) -> None:
         if gpio in self._outputs:
             self.wires.drive(self._outputs[gpio], wave)
+        else:
+            self.spare.drive(gpio, wave)
 
     def release(self, gpio: int, pull: Wave | None = None) -> None:
         """The MCU lets go of a pin, but for an internal pull."""
         if gpio in self._outputs:
             self.wires.release(self._outputs[gpio], pull)
+        else:
+            self.spare.release(gpio, pull)
 
     def release_all(self) -> None:
         """A reset lets go of all pins at once; the chip sees its enable go first."""
         for gpio in self._outputs:
             self.release(gpio)
+        self.spare.release_all()
 
     def input(self, gpio: int) -> tuple[Wave, float]:
         """The wave on a pin, and since when."""
         if gpio in self._outputs:
             return self.wires.pad(self._outputs[gpio])
+        if self.i2c and gpio in (self.i2c.sda, self.i2c.scl):
+            return HIGH if self.i2c.high(gpio) else LOW, 0
         return self._inputs.get(gpio, (LOW, 0))
 
     def volts(self, gpio: int) -> float:
@@ -99,10 +112,13 @@ class Circuit:
         if name == "temperature":
             return sensors.ntc_volts(self.board.inputs[name], self.celsius)
         if name == "ambient":
-            table = self.board.inputs[name]
-            seen = self.lux() + table.get("panel_lux", 0) * self.model.light
-            return between({lux: volts for volts, lux in table["sensor"]}, seen)
-        return 0.0
+            points = self.board.inputs[name]["sensor"]
+            return between({lux: volts for volts, lux in points}, self._seen_lux())
+        return self.spare.volts(gpio)
+
+    def _seen_lux(self) -> float:
+        panel_lux: float = self.board.inputs["ambient"].get("panel_lux", 0)
+        return self.lux() + panel_lux * self.model.light
 
     def break_sensor(self, fault: str) -> None:
         if fault == "vout_stuck":

@@ -40,7 +40,7 @@ def perform(virtual: VirtualBoard, words: list[str]) -> dict[str, Any]:
         case ["play", "mcu", "shared", *least] if len(least) < 2:
             virtual.share_supply(_volts(least[0] if least else MCU_LEAST_V))
         case ["play", "lux", value]:
-            _require(virtual, "ambient")
+            _require(virtual, "sda" if virtual.circuit.i2c else "ambient")
             lux = _number(value, units.LUX, 0, 1e6)
             virtual.circuit.lux = lambda: lux
         case ["play", "temperature", value]:

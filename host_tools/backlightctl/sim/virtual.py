@@ -11,6 +11,7 @@ from typing import Any, Self
 from .. import wire
 from ..board import Board
 from ..deploy import bundle
+from . import i2c
 from .circuit import SENSOR_FAULTS, Circuit
 from .clock import MS, Clock
 from .esp32 import Esp32
@@ -68,6 +69,7 @@ class VirtualBoard:
         self.mcu.request_reset = self.reset
         self.mcu.touch = self._touch
         self.mcu.spend = lambda ns: self._wait(ns, lambda: False)
+        self.mcu.buses = i2c.classes(self.circuit.i2c, self.mcu.spend)
         self.files = Filesystem()
         for path, data in bundle.build(board, form).installed().items():
             self.files.put(path, data)
@@ -150,7 +152,7 @@ class VirtualBoard:
             for name, (sensor, _) in SENSOR_FAULTS.items()
             if sensor in present
         }
-        return self.model.FAULTS | sensors | MCU_FAULTS
+        return self.model.FAULTS | sensors | (i2c.FAULTS if self.circuit.i2c else {}) | MCU_FAULTS
 
     def inject(self, fault: str, string: int = 1) -> None:
         self._require_known(fault)
@@ -158,7 +160,7 @@ class VirtualBoard:
             self._hung = True
         elif fault == "crash":
             self.raise_next = RuntimeError("injected crash")
-        elif fault in SENSOR_FAULTS:
+        elif fault in SENSOR_FAULTS | i2c.FAULTS:
             self.circuit.break_sensor(fault)
         else:
             self.model.inject(fault, string)
@@ -178,7 +180,7 @@ class VirtualBoard:
         if fault and fault not in MISTAKES:
             self._require_known(fault)
         self.circuit.wires.mend(fault)
-        self.circuit.sensor_faults -= {fault} if fault else set(SENSOR_FAULTS)
+        self.circuit.sensor_faults -= {fault} if fault else {*SENSOR_FAULTS, *i2c.FAULTS}
         self.model.heal(fault)
 
     def _require_known(self, fault: str) -> None:
@@ -259,8 +261,11 @@ class VirtualBoard:
             self._failure = failure
             self._done.release()
 
+    def _new_runtime(self) -> Runtime:
+        return Runtime(self.mcu, self.files, self._wait, self._ticks_from)
+
     def _boot(self) -> None:
-        self.runtime = runtime = Runtime(self.mcu, self.files, self._wait, self._ticks_from)
+        self.runtime = runtime = self._new_runtime()
         runtime.interrupt_key = -1
         while not self.mcu_powered:  # the reset that comes with power ends this
             self._wait(1000 * MS, lambda: False)
