@@ -1,7 +1,7 @@
 """The core: ties the parts together. It is told the time, and says when it next needs to run."""
 
 from .brightness.arbiter import Arbiter
-from .chips.base import DARK, UNKNOWN
+from .chips.base import DARK, UNKNOWN, ms
 from .config.configuration import Configuration
 from .driver.supervisor import Supervisor
 
@@ -66,6 +66,8 @@ class Controller:
 
         self.log = log
         self._sense_vout()
+        if self._port.uncalibrated:
+            log.record("adc_uncalibrated", "fallback")
         for sensor in self.inputs:
             sensor.log_to(log)
         self.recovery = Recovery(self.supervisor, log, self._vout)
@@ -101,7 +103,11 @@ class Controller:
         return self._ignition
 
     def tell_lux(self, lux: int) -> None:
-        self.ambient().tell(lux)
+        self.ambient().tell(lux, ms(self.configuration.plan.config["lux_timeout"]))
+
+    def rail_mv(self) -> int:
+        """Where the light sensor has drifted out of its range, or -1."""
+        return self._ambient.rail_mv if self._ambient else -1
 
     def state(self) -> str:
         if self.recovery.mode:

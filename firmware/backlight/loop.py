@@ -50,7 +50,12 @@ class Loop:
         from .protocol.link import Link
 
         self._autosave = autosave = Autosave(
-            controller.arbiter, controller.configuration, controller.log, self._file, self._memory
+            controller.arbiter,
+            controller.configuration,
+            controller.log,
+            self._file,
+            self._memory,
+            controller.rail_mv,
         )
         commands = Commands(
             controller, lambda: dict(identity(), store=self._file.health), traceback
@@ -58,9 +63,10 @@ class Loop:
         locked = controller.configuration.plan.config.get("console") == "locked"
         link = Link(self._port.console(), commands.verbs, locked)
         while not commands.leaving:
-            feed()
             now = ticks_ms()
             elapsed_ms, then = ticks_diff(now, then), now
+            if elapsed_ms:  # a clock that has stopped must end in a reset
+                feed()
             wait_ms = controller.step(elapsed_ms)
             autosave.step(elapsed_ms, controller.busy, controller.fade_ms > 0)
             if commands.watching and link.idle():

@@ -9,8 +9,8 @@ import pytest
 
 from support import PORTS, ask, duties, enables, status, typed
 
-VERBS = "set get on off status info faults clear crash watch events config auto ambient"
-VERBS += " selftest maintenance help"
+VERBS = "set get on off toggle dim status info faults clear crash watch events config auto ambient"
+VERBS += " lamps ignition selftest maintenance help"
 LOCKED = {"console": "locked"}
 
 
@@ -29,10 +29,18 @@ def checked(body):
         (b"  set\t.5  2s \r\n", b'ok {"target": 0.5}'),
         (b"\n\r\nget\n", b'ok {"target": 0.0}'),
         (b"sex\x7ft 7\x084\r", b'ok {"target": 4.0}'),
+        (b"set 50.1961\n", b'ok {"target": 50.2}'),
+        (b"set 4.004999\n", b'ok {"target": 4.0}'),
+        (b"set 0.00001%\n", b'ok {"target": 0.01}'),
+        (b"set 0.000\n", b'ok {"target": 0.0}'),
+        (b"dim 0.001\n", b'ok {"dim": 0.01, "target": 0.0}'),
+        (b"lamps on 33.333%\n", b'ok {"lamps": true, "wheel": 33.33, "target": 0.0}'),
+        (b"lamps on 101\n", b"err range percentage must be 0 to 100"),
+        (b"ignition\n", b"err syntax use: ignition on|off"),
         (b"set 140\n", b"err range level must be 0 to 100"),
         (b"set 40 3600001\n", b"err range a fade lasts at most 3600000 ms"),
         (b"set\n", b"err syntax use: set LEVEL|+STEP|-STEP [FADE_MS]"),
-        (b"dim\n", b"err unknown no such command; type help"),
+        (b"dance\n", b"err unknown no such command; type help"),
         (b"set 4" + b" " * 123 + b"\n", b'ok {"target": 4.0}'),
         (b"set 4" + b" " * 124 + b"\n", b"err length a line has at most 128 bytes"),
         (checked(b"@17 set 50") + b"\n", checked(b'@17 ok {"target": 50.0}')),
@@ -43,9 +51,7 @@ def test_one_request_gets_one_reply_line(start, line, reply):
     assert typed(start(), line) == reply + b"\r\n"
 
 
-@pytest.mark.parametrize(
-    "word", ["nan", "inf", "1e1", "4.001", "+-4", "%", ".", "0x10", "4_0", "٤"]
-)
+@pytest.mark.parametrize("word", ["nan", "inf", "1e1", "+-4", "%", ".", "0x10", "4_0", "٤"])
 def test_what_is_no_level_is_refused(start, word):
     virtual = start(level=40)
     assert typed(virtual, f"set {word}\n".encode()).startswith(b"err syntax")

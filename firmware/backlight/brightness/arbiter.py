@@ -36,7 +36,6 @@ class Arbiter:
         self.changes = 0  # of what is to be remembered; it wraps
         self.wishes = 0  # for more light, by a person or a program; it wraps
         self.lux = -1  # while there is no reading
-        self.rail_mv = -1  # where the light sensor has drifted out of its range, if it has
         self._table: Sequence[Sequence[int]] = ()
         self._uncorrected = 0  # the automatic level; 0 while there is none
         self._dusk = False  # by the last reading, however old
@@ -119,13 +118,6 @@ class Arbiter:
         self.changes = self.changes + 1 & 0xFFFFFF
 
     # What the inputs and the link tell it.
-
-    def follow_ambient(
-        self, lux: int, table: "Sequence[Sequence[int]]", fallback: int, fade_ms: int
-    ) -> None:
-        from ..tables import look_up
-
-        self.follow_lux(lux, table, look_up(table, lux) if lux >= 0 else fallback, fade_ms)
 
     def follow_lux(
         self, lux: int, table: "Sequence[Sequence[int]]", level: int, fade_ms: int

@@ -29,7 +29,7 @@ SETTINGS: "dict[str, tuple[int, Any, float, float, tuple[str, ...]]]" = {
     "start_level": (NUMBER, 30, 0.01, 100, ()),
     "host_timeout": (SECONDS, 0, 0, 86400, ()),
     "host_timeout_level": (NUMBER, 30, 0, 100, ()),
-    "lux_timeout": (SECONDS, 10, 1, 3600, ()),
+    "lux_timeout": (SECONDS, 10, 2, 3600, ()),
     "night_level": (NUMBER, 30, 0.01, 100, ()),
     "daylight_override": (SWITCH, True, 0, 0, ()),
 }

@@ -1,5 +1,6 @@
 """Ambient light, from a sensor or from the host, as an automatic level."""
 
+from ..tables import look_up
 from . import AnalogSensor
 
 if False:
@@ -13,12 +14,30 @@ if False:
 LEVELS = ((0, 1000), (10, 2000), (100, 4000), (1000, 7000), (10_000, 10_000))  # lux, hundredths
 FALLBACK = 4000
 RAIL_MARGIN_MV = 100  # back inside its range: each crossing is a save, so noise must make none
-STALE_MS = 10_000
 # Darkness dazzles within a second, so it is followed fast; a street lamp is gone in three.
 DARKER_MS, DARKER_FADE_MS = 600, 600
 BRIGHTER_MS, BRIGHTER_FADE_MS = 3000, 2000
 # No lamp by the road gives this much, and a dim panel cannot be read in it.
 DAYLIGHT_LUX, DAYLIGHT_MS, DAYLIGHT_FADE_MS = 2000, 600, 600
+SURE_DAYLIGHT_MS = 3000  # before it lifts the night ceiling
+TUNNEL_LUX, TUNNEL_MS = 1000, 500
+
+
+class Daylight:
+    """Whether the sun is up. Headlamps must not pass for it, nor a bridge for a tunnel."""
+
+    def __init__(self, arbiter: "Arbiter") -> None:
+        self._arbiter = arbiter
+        self._day = False
+        self._contrary_ms = 0
+
+    def see(self, lux: int, elapsed_ms: int) -> None:
+        """With no reading, `lux` is -1."""
+        contrary = lux < TUNNEL_LUX if self._day else lux > DAYLIGHT_LUX
+        self._contrary_ms = self._contrary_ms + elapsed_ms if contrary else 0
+        if self._contrary_ms >= (TUNNEL_MS if self._day else SURE_DAYLIGHT_MS):
+            self._day, self._contrary_ms = not self._day, 0
+            self._arbiter.follow_daylight(self._day)
 
 
 class Ambient(AnalogSensor):
@@ -45,6 +64,8 @@ class Ambient(AnalogSensor):
         self._lux = self._held = -1
         self._side = self._side_ms = self._nearest = 0
         self._daylight_ms = self._daylight_lux = 0
+        self._daylight = Daylight(arbiter)
+        self.rail_mv = -1  # where an analog sensor has drifted out of its range, if it has
         self.meter: LightMeter | None = None  # of a sensor on I2C
         if "chip" in config:
             from .meter import connect
@@ -72,28 +93,28 @@ class Ambient(AnalogSensor):
         self.judge(meter.tenths >= 0)
         return None if meter.tenths < 0 or self.fault else (meter.tenths + 5) // 10
 
-    def tell(self, lux: int) -> None:
+    def tell(self, lux: int, stale_ms: int) -> None:
         """A reading from the host, which stands in for the sensor until it is stale."""
         self._host_lux = lux
-        self._host_left_ms = STALE_MS
+        self._host_left_ms = stale_ms
         if self._held < 0:
             self.sample(0)
 
     def resume(self, rail_mv: int) -> None:
         """Before the reset it had drifted out to there. If it still is, that is no fault."""
-        self._arbiter.rail_mv = rail_mv
+        self.rail_mv = rail_mv
         if self.fault:
             self.fault, self._mean_mv, self._contrary = "", rail_mv, self.DOUBT - 1
             self.sample(0)
 
     def sample(self, elapsed_ms: int) -> None:
-        lux, arbiter = self.read(), self._arbiter
+        lux = self.read()
         if lux is not None and self._adc:
-            margin = RAIL_MARGIN_MV if arbiter.rail_mv >= 0 else 0
+            margin = RAIL_MARGIN_MV if self.rail_mv >= 0 else 0
             out = not self._valid_mv[0] + margin <= self._mean_mv <= self._valid_mv[1] - margin
-            if out != (arbiter.rail_mv >= 0):
-                arbiter.note_change()
-            arbiter.rail_mv = self._mean_mv if out else -1
+            if out != (self.rail_mv >= 0):
+                self._arbiter.note_change()
+            self.rail_mv = self._mean_mv if out else -1
         self._host_left_ms = max(0, self._host_left_ms - elapsed_ms)
         if self._host_left_ms:
             lux = self._host_lux
@@ -106,6 +127,7 @@ class Ambient(AnalogSensor):
             self._lux = -1
             if self._held >= 0 or not elapsed_ms:  # once, or at the start
                 self._hold(-1, BRIGHTER_FADE_MS)
+        self._daylight.see(self._lux, elapsed_ms)
 
     def _filter(self, lux: int, elapsed_ms: int) -> None:
         held = self._held
@@ -134,7 +156,8 @@ class Ambient(AnalogSensor):
         fallback = self._levels[-1][1] if sunny else self._fallback
         self._held = lux
         self._side = self._daylight_ms = 0
-        self._arbiter.follow_ambient(lux, self._levels, fallback, fade_ms if self.ready else 0)
+        level = look_up(self._levels, lux) if lux >= 0 else fallback
+        self._arbiter.follow_lux(lux, self._levels, level, fade_ms if self.ready else 0)
         self.ready = True
         if self._arbiter.auto and not self._sensed:  # the next start has only the saved level
             self._arbiter.note_change()

@@ -3,6 +3,7 @@
 from ..brightness.levels import FULL
 
 if False:
+    from collections.abc import Callable
     from typing import Any
 
     from ..brightness.arbiter import Arbiter
@@ -31,12 +32,14 @@ class Autosave:
         log: "FaultLog",
         file: "StateFile",
         memory: "ResetMemory",
+        rail_mv: "Callable[[], int]",
     ) -> None:
         self._arbiter = arbiter
         self._configuration = configuration
         self._log = log
         self._file = file
         self._memory = memory
+        self._rail_mv = rail_mv
         self._changes = arbiter.changes  # restoring the level was none, but what it logged is
         self._credit_ms = MOST_CREDIT_MS
         self._pending = False
@@ -105,8 +108,8 @@ class Autosave:
         self._saved_corrections: Corrections | None = None
         state = {"on": arbiter.on, "level": self._saved_level, "auto": arbiter.auto, "offset": 0}
         state["night_choice"] = arbiter.night_choice
-        if arbiter.rail_mv >= 0:
-            state["rail_mv"] = arbiter.rail_mv
+        if self._rail_mv() >= 0:
+            state["rail_mv"] = self._rail_mv()
         if arbiter.corrections:
             state.update(arbiter.corrections.saved())
             self._saved_corrections = type(arbiter.corrections)(state)

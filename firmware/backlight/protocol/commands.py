@@ -64,8 +64,8 @@ def _fade_ms(words: "list[bytes]", index: int) -> int:
     return fade_ms
 
 
-def _level(word: bytes) -> int:
-    return levels.parse(word[:-1] if word.endswith(b"%") else word)
+def _level(word: bytes, name: str = "level") -> int:
+    return levels.parse(word[:-1] if word.endswith(b"%") else word, name)
 
 
 def _switch(verb: str, words: "list[bytes]") -> bool:
@@ -223,10 +223,7 @@ class Commands:
     def _lamps(self, words: "list[bytes]") -> bytes:
         _count("lamps", words, 1, 2)
         on = _switch("lamps", words[:1])
-        try:
-            wheel = _level(words[1]) if len(words) == 2 else None
-        except Refused as refused:
-            raise Refused(refused.code, "the dimmer wheel is a percentage, 0 to 100") from None
+        wheel = _level(words[1], "percentage") if len(words) == 2 else None
         lamps = self._controller.lamps()
         lamps.tell(on, wheel)
         told = b'{"lamps": %s, "wheel": %s, ' % (truth(on), levels.text(lamps.wheel))

@@ -23,7 +23,7 @@ _NO_PIN = "the MCU cannot read that pin"
 _CAUSES: "dict[str, tuple[str, ...]]" = {
     "illumination_sensor": (_NO_PIN,),
     "ignition_sensor": (_NO_PIN,),
-    "ambient_sensor": ("the light sensor or its wire is open or shorted", _NO_PIN),
+    "ambient_sensor": ("the light sensor is open, shorted, saturated or not answering", _NO_PIN),
     "temperature_sensor": ("the NTC or its wire is open or shorted", _NO_PIN),
     "vout_sensor": (
         "the VOUT divider or its wire is open or shorted, or not as the board file has it",
@@ -31,6 +31,7 @@ _CAUSES: "dict[str, tuple[str, ...]]" = {
         _NO_PIN,
     ),
     SUPPLY: ("the driver's supply is low or gone", "the FAIL lines are held low"),
+    "adc_uncalibrated": ("this ESP32 has no ADC calibration, so its sensors can be 9 % out",),
     "store_damaged": ("the saved state could not be read",),
     "store_full": ("the board's filesystem is full or cannot be written",),
     "watchdog": ("the firmware hung",),
