@@ -63,13 +63,17 @@ class Pack:
         self._file = open(path, "rb")  # noqa: SIM115
         self._index = self._file.read(int(self._file.read(6))).split(b"\n")
 
-    def mount(self, _readonly: bool, _mkfs: bool) -> None:
+    def mount(self, *_options: bool) -> None:
         pass
+
+    umount = mount
 
     def stat(self, path: str) -> "tuple[int, ...]":
         return (0x8000 if self._find(path)[1] else 0x4000, 0, 0, 0, 0, 0, 0, 0, 0, 0)
 
-    def open(self, path: str, _mode: str) -> "BytesIO":
+    def open(self, path: str, mode: str) -> "BytesIO":
+        if mode.strip("rbt"):
+            raise OSError(30)  # EROFS
         offset, size = self._find(path)
         self._file.seek(offset)
         return sys.modules["io"].BytesIO(self._file.read(size))
@@ -79,6 +83,18 @@ class Pack:
 
     def statvfs(self, _path: str) -> "tuple[int, ...]":
         return (0,) * 10
+
+    def chdir(self, path: str) -> None:
+        if path != "/":
+            raise OSError(2)  # ENOENT, as it lists nothing
+
+    def getcwd(self) -> str:
+        return "/"
+
+    def remove(self, path: str, *_target: str) -> None:
+        raise OSError(22 if path == "/" else 30)  # by EINVAL, mpremote knows a mount point
+
+    mkdir = rmdir = rename = remove
 
     def _find(self, path: str) -> "tuple[int, int]":
         length = len(path)

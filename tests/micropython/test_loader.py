@@ -1,6 +1,8 @@
 """The packed modules on a real MicroPython interpreter: as a library, and in a traceback."""
 
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -19,6 +21,21 @@ try:
 except ImportError:
     with open("/seen", "w") as file:
         file.write("%s %s %s" % (backlight.VERSION, Light.__name__, Refused.__name__))
+"""
+TRIES_EACH_CHANGE = """
+import os
+def errno(action, *arguments):
+    try:
+        action(*arguments)
+    except OSError as error:
+        return error.errno
+os.chdir("/backlight")
+print(os.getcwd(), [
+    errno(open, "/backlight/app.mpy", "wb"), errno(open, "/backlight/app.mpy", "r+"),
+    errno(os.remove, "app.mpy"), errno(os.mkdir, "new"),
+    errno(os.rmdir, "/backlight/ports"), errno(os.chdir, "absent"),
+])
+os.chdir("/")
 """
 
 
@@ -39,3 +56,22 @@ def test_a_crash_leaves_a_traceback_with_files_lines_and_names(interpreter, run,
     assert (frames[0][0], frames[0][2]) == ("backlight/app.py", "run")
     assert_points_at_the_broken_call(":".join(frames[-1][:2]))
     assert traceback.endswith("TypeError: 'NoneType' object isn't callable\n")
+
+
+def test_mpremote_finds_the_mount_read_only_and_can_still_empty_the_board(interpreter, tmp_path):
+    port = interpreter(bundle.build(support.board()).installed())
+    with Backlight(port, timeout=20) as light:
+        light.request("maintenance")
+
+    def mpremote(*words):
+        command = [sys.executable, "-m", "mpremote", "connect", port, "resume", *words]
+        result = subprocess.run(command, capture_output=True, text=True, check=False)
+        return result.returncode, (result.stdout + result.stderr).strip().splitlines()[-1]
+
+    assert mpremote("exec", TRIES_EACH_CHANGE) == (0, "/backlight [30, 30, 30, 30, 30, 2]")
+    (tmp_path / "mine.py").write_text("mine = 1")
+    status, said = mpremote("cp", tmp_path / "mine.py", ":/backlight/")
+    assert (status, "Read-only file system" in said) == (1, True)
+    assert "cannot remove :/ " in mpremote("rm", "-r", ":/")[1]  # its last step, on any board
+    assert mpremote("rm", "-r", ":")[0] == 0
+    assert list(interpreter.flash.iterdir()) == []
