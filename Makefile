@@ -61,13 +61,20 @@ bench: $(VENV)/dev.made emulators
 	$(BIN)/python -m devtools.bench $(ARGS)
 
 soak: $(VENV)/dev.made
-	SOAK_STEPS=100000 $(BIN)/python -m pytest -q -n auto tests/firmware/test_random_walk.py
+	SOAK_STEPS=100000 SOAK_MINUTES=480 $(BIN)/python -m pytest -q -n auto \
+		tests/firmware/test_random_walk.py tests/firmware/test_long_drive.py
 
 clean:
 	rm -rf $(VENV) build .mypy_cache .pytest_cache .ruff_cache
 
+# venv keeps the links to an older Python that it finds in place, so those go first.
+NEW_ENOUGH = import sys; sys.version_info >= (3, 11) or sys.exit(1)
 $(VENV)/base.made: pyproject.toml
-	$(PYTHON) -m venv $(VENV)
+	@$(BIN)/python -c '$(NEW_ENOUGH); import pip' 2>/dev/null || { \
+		$(PYTHON) -c '$(NEW_ENOUGH)' 2>/dev/null || { \
+			echo "This needs Python 3.11 or later, and $(PYTHON) is not:" \
+				"name one, as in make PYTHON=python3.12" >&2; exit 1; }; \
+		rm -f $(BIN)/python $(BIN)/python3; $(PYTHON) -m venv $(VENV); }
 	$(PIP) --editable .
 	@touch $@
 

@@ -1,16 +1,12 @@
 """What goes wrong only after many calls, on one kind of chip, or when the host has gone."""
 
 import pytest
+from test_long_drive import SENSOR_PINS
 
 from backlightctl.sim.clock import MS
 from support import MCUS, ask, enables, lightness, logged, status
 
 ESP32S = MCUS[2:]
-DASHBOARD_PINS = {
-    "esp32": {"ambient": {"pin": 34}, "temperature": {"pin": 35}},
-    "esp32s3": {"ambient": {"pin": 1}, "temperature": {"pin": 9}},
-    "esp32c3": {"ambient": {"pin": 0}, "temperature": {"pin": 1}},
-}
 
 
 @pytest.mark.parametrize(("mcu", "stops"), [("esp32", True), ("esp32c3", False)])
@@ -54,7 +50,7 @@ def test_a_clock_that_stops_ends_in_a_reset(start, crashes):
 
 @pytest.mark.parametrize("mcu", ESP32S)
 def test_an_esp32_with_no_calibration_reads_its_sensors_and_says_so_once(start, mcu):
-    virtual = start("pico-dashboard", mcu=mcu, **DASHBOARD_PINS[mcu])
+    virtual = start("pico-dashboard", mcu=mcu, **SENSOR_PINS[mcu])
     virtual.mcu.adc_calibrated = False
     virtual.circuit.celsius = 60
     virtual.reset()
@@ -67,7 +63,7 @@ def test_an_esp32_with_no_calibration_reads_its_sensors_and_says_so_once(start, 
 
 
 def test_an_adc_that_begins_to_fail_is_asked_ever_less_often_and_may_come_back(start):
-    virtual = start("pico-dashboard", mcu="esp32", **DASHBOARD_PINS["esp32"])
+    virtual = start("pico-dashboard", mcu="esp32", **SENSOR_PINS["esp32"])
     virtual.mcu.adc_calibrated = False
     virtual.run(20_000)
     assert status(virtual, "fault") == "ambient_sensor"

@@ -238,3 +238,21 @@ def test_make_flash_passes_its_variables_on_as_text(tmp_path, given, passed):
     environment = {"PATH": os.environ["PATH"], "ERASE": "yes"}
     result = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
     assert result.stdout.splitlines() == ["flash", *passed]
+
+
+def test_make_refuses_an_old_python_and_mends_what_one_has_left(tmp_path):
+    old, new, venv = tmp_path / "old", tmp_path / "new", tmp_path / "venv"
+    old.write_text("#!/bin/sh\nexit 1\n")
+    # Like venv itself, this leaves a link alone that is already there.
+    new.write_text(f'#!/bin/sh\n[ "$2" != venv ] || ln -s {new} "$3/bin/python"\n')
+    old.chmod(0o755)
+    new.chmod(0o755)
+    (venv / "bin").mkdir(parents=True)
+    (venv / "bin" / "python").symlink_to(old)
+
+    def make(python):
+        command = ["make", "-s", f"{venv}/base.made", f"VENV={venv}", f"PYTHON={python}"]
+        return subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+
+    assert make(old).stderr.startswith("This needs Python 3.11 or later")
+    assert (make(new).returncode, (venv / "bin" / "python").resolve()) == (0, new)

@@ -15,7 +15,7 @@ if False:
     from .link import Verbs
 
 _VERBS = ("status", "info", "faults", "clear", "crash", "maintenance")
-_REFUSED = (b"set", b"on", b"config", b"auto", b"ambient", b"selftest")
+_REFUSED = b"set on dim toggle lamps ignition config auto ambient selftest".split()
 
 
 class Rescue:
