@@ -1,13 +1,17 @@
 """`flash --micropython`, with made-up images and a directory for the UF2 drive."""
 
+import errno
+import os
+import shutil
 import struct
 import subprocess
+import sys
 
 import pytest
 
 from backlightctl import BacklightError, NoBoardError
 from backlightctl.board.mcus import MCUS
-from backlightctl.deploy import image
+from backlightctl.deploy import bundle, image
 
 RP2040, RP2350, SAMD21 = 0xE48BFF56, 0xE48BFF59, 0x68ED2B88
 
@@ -64,6 +68,49 @@ def test_micropython_goes_by_the_drive_and_then_the_firmware(run, tmp_path, driv
     options = "--port", interpreter(), "--micropython", tmp_path / "image", "--drive", drive
     assert "pico-bd81a76 answers" in run("flash", "pico-bd81a76", *options)[1]
     assert (drive / "micropython.uf2").read_bytes() == uf2(RP2040)
+
+
+@pytest.mark.parametrize("still_listed", [False, True])
+def test_the_image_is_synced_and_the_board_may_vanish_meanwhile(monkeypatch, drive, still_listed):
+    """A dead mount can go on answering from the cache."""
+    synced = []
+
+    def fsync(descriptor):
+        synced.append(os.fstat(descriptor).st_size)
+        if not still_listed:
+            shutil.rmtree(drive)
+        raise OSError(errno.EIO, "Input/output error")
+
+    monkeypatch.setattr("os.fsync", fsync)
+    image.install_uf2(uf2(RP2040), MCUS["rp2040"], drive, lambda: None, 0)
+    assert synced == [len(uf2(RP2040))]
+
+
+@pytest.mark.parametrize(("stays", "told"), [(True, "is still there"), (False, "plug it in again")])
+def test_a_board_that_does_not_come_back_is_explained_by_its_drive(
+    run, monkeypatch, tmp_path, drive, stays, told
+):
+    (tmp_path / "image").write_bytes(uf2(RP2040))
+    monkeypatch.setattr("os.fsync", lambda _descriptor: stays or shutil.rmtree(drive))
+    monkeypatch.setattr("backlightctl.deploy.flash.LEAST_TIMEOUT_S", 0)
+    options = "--micropython", tmp_path / "image", "--drive", drive, "--timeout", "0.1"
+    status, _, err = run("flash", "pico-bd81a76", *options)
+    assert (status, told in err) == (3, True)
+
+
+def test_without_the_mpy_cross_package_flash_says_so_or_takes_a_program(
+    run, monkeypatch, tmp_path, drive
+):
+    program = pytest.importorskip("mpy_cross").mpy_cross
+    monkeypatch.setitem(sys.modules, "mpy_cross", None)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    (tmp_path / "image").write_bytes(uf2(RP2040))
+    options = "--micropython", tmp_path / "image", "--drive", drive
+    status, _, err = run("flash", "pico-bd81a76", *options)
+    assert (status, "needs mpy-cross" in err, len(list(drive.iterdir()))) == (1, True, 1)
+    assert run("check", "pico-bd81a76")[0] == 0
+    (tmp_path / "mpy-cross").symlink_to(program)
+    assert bundle.compile_source("found = True", "on_the_path.py").startswith(b"M\x06")
 
 
 def test_a_running_board_is_sent_to_its_boot_loader(tmp_path, drive):

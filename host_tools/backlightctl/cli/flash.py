@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from .. import board, rules
+from ..deploy import bundle
 from ..deploy import flash as deploy
 from ..deploy.fit import NoFilesystemError
 from ..deploy.install import Outcome
@@ -20,6 +21,7 @@ REPLACE = "The board has its own main.py. Keep it as main_user.py and replace it
 def flash(args: Namespace) -> None:
     target = board.load(args.board)
     _require_passing(target, args.force)
+    bundle.compiler()  # without one, stop before MicroPython is installed
     outcome, info = _install(args, target)
     lines = [f"Kept your {old} as {new}." for old, new in outcome.kept.items()]
     lines.append(

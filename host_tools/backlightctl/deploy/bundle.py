@@ -4,8 +4,10 @@ import functools
 import hashlib
 import json
 import posixpath
+import shutil
 import subprocess
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,6 +20,7 @@ from ..errors import BacklightError
 
 SOURCE, COMPILED = "source", "compiled"  # for the virtual board, and for a real one
 LINKED = SOURCE  # another name that `form` takes
+MPY_VERSION = 6
 
 
 @dataclass(frozen=True)
@@ -79,16 +82,36 @@ def pack(files: dict[str, bytes]) -> bytes:
     return b"%06d%s%s" % (index_bytes, "\n".join(lines).encode(), b"".join(entries.values()))
 
 
+def compiler() -> Callable[..., "subprocess.Popen[bytes]"]:
+    """What starts mpy-cross: the package, or where that has no wheel, a program on the PATH."""
+    try:
+        import mpy_cross
+    except ImportError:
+        if program := shutil.which("mpy-cross"):
+            return lambda *words, **options: subprocess.Popen([program, *words], **options)
+        raise BacklightError(
+            "flash needs mpy-cross, MicroPython's compiler, which is not installed: flash the "
+            "board from another computer, or run `make -C mpy-cross` in MicroPython's source and "
+            "put mpy-cross/build on the PATH"
+        ) from None
+    run: Callable[..., subprocess.Popen[bytes]] = mpy_cross.run
+    return run
+
+
 @functools.lru_cache(maxsize=256)
 def compile_source(source: str, name: str) -> bytes:
     """`name` is the file that a traceback will give."""
-    import mpy_cross
-
     with tempfile.TemporaryDirectory() as directory:
         text, target = Path(directory) / "in.py", Path(directory) / "out.mpy"
         text.write_text(source, encoding="utf-8")
-        process = mpy_cross.run("-s", name, "-o", target, text, stderr=subprocess.PIPE)
+        process = compiler()("-s", name, "-o", target, text, stderr=subprocess.PIPE)
         complaint = process.communicate()[1].decode(errors="replace").strip()
         if process.returncode:
             raise BacklightError(f"mpy-cross could not compile {name}: {complaint}")
-        return target.read_bytes()
+        compiled = target.read_bytes()
+    if compiled[1] != MPY_VERSION:
+        raise BacklightError(
+            f"this mpy-cross writes .mpy version {compiled[1]}, not {MPY_VERSION}: use the one "
+            "from MicroPython 1.26 to 1.29"
+        )
+    return compiled

@@ -5,9 +5,8 @@ from typing import Any
 from ..board import Board, mcus
 from ..board.model import ADC_INPUTS
 from ..errors import BacklightError
+from .bundle import MPY_VERSION
 from .release import ALL_BOARDS
-
-MPY_VERSION = 6
 
 
 class NoFilesystemError(BacklightError):

@@ -14,7 +14,7 @@ from . import bundle, fit, image
 from .install import Outcome, Progress, install
 from .repl import LEAST_TIMEOUT_S, Repl
 
-OLDEST, MPY_VERSION = mcus.OLDEST, fit.MPY_VERSION
+OLDEST, MPY_VERSION = mcus.OLDEST, bundle.MPY_VERSION
 
 
 class NoPortError(NoBoardError):
@@ -103,9 +103,17 @@ def _install_rp2(
 
     with contextlib.ExitStack() as stack:
         others = _likely_ports()
-        image.install_uf2(data, board.mcu, drive, enter_boot_loader, wait_s)
+        written_to = image.install_uf2(data, board.mcu, drive, enter_boot_loader, wait_s)
         others &= _likely_ports()
-        return _await_port(find, timeout_s, wait_s)
+        try:
+            return _await_port(find, timeout_s, wait_s)
+        except NoBoardError as error:
+            if isinstance(error, BusyError) or not image.drives(written_to):
+                raise
+            raise NoBoardError(
+                f"the image is written to {written_to}, but that drive is still there, so the "
+                "board has not started it: unmount the drive, and run flash again"
+            ) from error
 
 
 def _likely_ports() -> set[str]:

@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib.util
+import os
 import string
 import struct
 import subprocess
@@ -115,7 +116,8 @@ def choose_drive(mcu: Mcu, drive: Path | None) -> Path:
 
 def install_uf2(
     data: bytes, mcu: Mcu, drive: Path | None, enter_boot_loader: Callable[[], None], wait_s: float
-) -> None:
+) -> Path:
+    """Returns the drive. Only the board's port can show that the image has started."""
     if not drives(drive):
         try:
             enter_boot_loader()
@@ -128,10 +130,16 @@ def install_uf2(
         time.sleep(0.2)
     path = choose_drive(mcu, drive)
     try:
-        (path / "micropython.uf2").write_bytes(data)
+        with (path / "micropython.uf2").open("wb") as file:
+            file.write(data)
+            file.flush()
+            # A drive that was mounted by hand keeps all of it in the cache until it is synced.
+            with contextlib.suppress(OSError):  # the board restarts under it, on the last block
+                os.fsync(file.fileno())
     except OSError as error:
         if _board_id(path) is not None:  # else it restarted on the last block, as it should
             raise BacklightError(f"cannot write to {path} ({error.strerror})") from error
+    return path
 
 
 def require_esptool() -> None:

@@ -146,7 +146,7 @@ class Esp32(Mcu):
                 self._gpio = pin.gpio
 
             def read_u16(self) -> int:
-                curve = _CLASSIC_COUNTS if name == "esp32" else {least_mv: 0, most_mv: 4095}
+                curve = _CLASSIC_COUNTS if name == "esp32" else {0.0: 0.0, most_mv: 4095}
                 raw = int(between(curve, circuit.volts(self._gpio) * 1000))
                 return raw << 4 | raw >> 8
 
