@@ -1,6 +1,7 @@
 """A board's values and the figures that follow from them, worked out at any corner."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, ClassVar, Self
 
 from backlight import chips
@@ -27,8 +28,12 @@ class Derived:
         self.compute, self.label, self.unit, self.section = compute, label, unit, section
 
     def __get__(self, design: "Circuit", _owner: type) -> Any:
-        name = self.compute.__name__
-        return design.values[name] if name in design.values else self.compute(design)
+        name, known = self.compute.__name__, design.worked_out
+        if name in design.values:
+            return design.values[name]
+        if self not in known:
+            known[self] = self.compute(design)
+        return known[self]
 
 
 def derived(label: str = "", unit: str = "", section: str = "") -> Callable[[Any], Derived]:
@@ -58,6 +63,7 @@ class Circuit:
         self._paths = {path.partition(".")[2]: path for path in self._keys}
         self._factors: dict[str, float] = {}
         self._read: dict[str, None] = {}
+        self.worked_out: dict[Derived, Any] = {}  # other values or corners get a copy without these
 
     def __getattr__(self, key: str) -> Any:
         if key not in self.values:
@@ -103,7 +109,7 @@ class Circuit:
 
     def _copy(self, **attributes: Any) -> Self:
         copy = object.__new__(type(self))
-        vars(copy).update(vars(self), **attributes)
+        vars(copy).update(vars(self), worked_out={}, **attributes)
         return copy
 
     def cite(self, topic: str) -> str:
@@ -122,6 +128,8 @@ class Circuit:
             return self._figures()[name].unit
         return units.PLAIN if key.kind == keys.WHOLE else str(key.kind)
 
-    def _figures(self) -> dict[str, Derived]:
-        members = {name: m for cls in type(self).__mro__[::-1] for name, m in vars(cls).items()}
+    @classmethod
+    @cache
+    def _figures(cls) -> dict[str, Derived]:
+        members = {name: m for base in cls.__mro__[::-1] for name, m in vars(base).items()}
         return {name: member for name, member in members.items() if isinstance(member, Derived)}

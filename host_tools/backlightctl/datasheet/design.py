@@ -47,9 +47,15 @@ class Design(Circuit):
 
     def judge(self, report: Report, advise: bool = True) -> None:
         """The advice here mends one rule. `rules.check` holds it against all the others."""
+        self.list_figures(report)
+        self.apply_rules(report, advise)
+
+    def list_figures(self, report: Report) -> None:
         for name, figure in self._figures().items():
             if figure.label:
                 self._list(name, figure, report)
+
+    def apply_rules(self, report: Report, advise: bool = False) -> None:
         for rule in self.RULES:
             try:
                 finding = verdicts.judge(self, rule, report) if rule.when(self) else None

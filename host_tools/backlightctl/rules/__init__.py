@@ -5,11 +5,11 @@ import sys
 from ..board import Board
 from ..datasheet import design, report
 from ..datasheet.design import Design
-from ..datasheet.report import Report
+from ..datasheet.report import Finding, Report
 from ..families import DESIGNS
 from . import advice, converter, firmware, inputs, mcu, panel, surges, wiring
 
-__all__ = ["DESIGNS", "Design", "Report", "check", "converter", "judge"]
+__all__ = ["DESIGNS", "Design", "Report", "check", "converter", "findings"]
 
 # Programs may import these modules, and each family's class, from this package.
 for _module in (design, report):
@@ -20,21 +20,30 @@ globals().update({family.__name__: family for family in DESIGNS.values()})
 
 
 def check(board: Board) -> Report:
-    found = judge(board)
-    surges.describe(board.design(), found)
-    advice.advise(board, found.findings, lambda changed: judge(changed).findings)
+    found, circuit = _blank(board), board.design()
+    circuit.list_figures(found)
+    _apply_rules(board, circuit, found)
+    surges.describe(circuit, found)
+    advice.advise(board, found.findings, findings)
     return found
 
 
-def judge(board: Board) -> Report:
-    """The findings alone, which is much quicker than with their advice."""
-    found = Report(board.name, board.chip, board.mcu.name)
-    circuit = board.design()
-    circuit.judge(found, advise=False)
+def findings(board: Board) -> list[Finding]:
+    """Without the figures and the tried advice, which is much quicker."""
+    found = _blank(board)
+    _apply_rules(board, board.design(), found)
+    return found.findings
+
+
+def _blank(board: Board) -> Report:
+    return Report(board.name, board.chip, board.mcu.name)
+
+
+def _apply_rules(board: Board, circuit: Design, found: Report) -> None:
+    circuit.apply_rules(found)
     panel.judge(circuit, found)
     firmware.judge(board, circuit, found)
     mcu.judge(board, found)
     wiring.judge(board, circuit, found)
     inputs.judge(board, circuit, found)
     found.findings.sort(key=lambda finding: finding.severity)
-    return found
