@@ -31,6 +31,10 @@ class BoardFileError(BacklightError):
     code = "board_file"
 
 
+class FollowFileError(BacklightError):
+    code = "follow_file"
+
+
 class UsageError(BacklightError):
     status = 2
     code = "usage"

@@ -25,6 +25,14 @@ def test_every_method_reaches_the_board(virtual, serve):
         assert light.status()["inputs"] == {"lux": 100, "lux_from": "host"}
         assert light.info()["chip"] == "BD81A76"
         assert light.faults() == []
+        assert (light.toggle(), light.toggle()) == (0, 40)
+        light.lamps("on", 128 / 2.55)
+        light.ignition("off")
+        told = {"night": True, "wheel": 50.2, "ignition": False}
+        assert told.items() <= light.status()["inputs"].items()
+        for level, ceiling in (0, 0), (None, None), (5, 5), (False, None), (9, 9), ("off", None):
+            light.dim(level)
+            assert light.status()["dim"] == ceiling
 
 
 @pytest.mark.parametrize("level", [-10, 101, float("nan")])

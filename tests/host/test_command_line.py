@@ -8,6 +8,7 @@ import sys
 
 import pytest
 
+from backlightctl import RefusedError
 from backlightctl.cli.parser import build
 from devtools.processes import script
 from support import eventually
@@ -39,6 +40,32 @@ def test_levels_are_set_and_stepped_as_fingers_know_them(run, board_on_port):
         ("faults", "no faults logged"),
     ]:
         assert run(*words.split()) == (0, printed + "\n", "")
+
+
+def test_the_car_and_a_screensaver_hold_the_light_down_and_leave_the_level(run, board_on_port):
+    run("set", "80")
+    for words, goal, limit in [
+        ("lamps on", 30, "night"),
+        ("lamps ON 0%", 6, "night"),
+        ("lamps off", 80, "request"),
+        ("dim 0.001 --fade 1s", 0.01, "dim"),
+        ("dim Off", 80, "request"),
+    ]:
+        assert run(*words.split()) == (0, "", "")
+        status = json.loads(run("status", "--json")[1])
+        assert (status["target"], status["goal"], status["limit"]) == (80, goal, limit)
+    assert [run("toggle")[1], run("toggle", "--fade", "1s")[1]] == ["0\n", "80\n"]
+    assert json.loads(run("ignition", "off", "--json")[1])["ignition"] is False
+
+
+@pytest.mark.parametrize("words", ["dim 5", "toggle", "lamps on", "config lux_timeout 20s"])
+def test_older_firmware_is_said_to_need_an_update(run, board_on_port, monkeypatch, words):
+    def as_released(*_):
+        raise RefusedError("unknown", "no such command; type help")
+
+    monkeypatch.setattr("backlightctl.wire.reply", as_released)
+    status, _, err = run(*words.split())
+    assert (status, err.count("update it with `backlightctl flash BOARD`")) == (1, 1)
 
 
 def test_json_has_the_fields_of_the_protocol(run, board_on_port):

@@ -88,6 +88,14 @@ def test_a_fault_soon_after_a_reset_that_repeats_the_boots_number(
     assert [(fault["boot"], fault["action"]) for fault in faults(events)] == [(boot, "passed")]
 
 
+def test_night_is_an_event_even_where_the_level_stays(start):
+    virtual = start(level=10)
+    follower = Follower(virtual.request)
+    assert [event["night"] for event in follower.poll()] == [False]
+    virtual.request("lamps", "on")
+    assert [(event["night"], event["goal"]) for event in follower.poll()] == [(True, 10)]
+
+
 def test_a_crash_is_told_after_the_reset_that_it_causes(start, follow):
     virtual = start(level=40)
     follower = follow(virtual)

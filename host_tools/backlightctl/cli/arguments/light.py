@@ -6,7 +6,7 @@ from . import Command
 
 GROUPS = {
     "Control the light": ("set", "on", "off", "toggle", "dim", "get", "auto", "config"),
-    "Tell it about the car": ("lamps", "ignition", "ambient"),
+    "Tell it about the car": ("lamps", "ignition", "ambient", "follow"),
     "See what it is doing": ("status", "watch", "faults", "clear", "info", "crash"),
 }
 
@@ -48,3 +48,7 @@ def declare(command: Command) -> None:
     command("ambient", "light.ambient", "report the ambient light").add_argument(
         "lux", metavar="LUX"
     )
+    sub = command("follow", "follow.follow", "keep it told of what files and a CAN bus say")
+    sub.add_argument("file", metavar="FILE", help="a TOML file that says what to follow")
+    sub.add_argument("--replay", metavar="LOG", help="play a candump, ASC or BLF log, and exit")
+    sub.add_argument("--dry-run", action="store_true", help="print the requests; needs no board")

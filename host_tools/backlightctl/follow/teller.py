@@ -1,0 +1,74 @@
+"""Decides what the board is to be told next. It is given the time, and does no I/O."""
+
+import math
+from collections.abc import Sequence
+
+from .. import words
+from .feed import Feed
+
+LUX_LEAST_GAP_S = 0.2  # the board waits longer than this before it follows a change
+LUX_REPEAT_S = 1.0  # half of the shortest `lux_timeout`
+LUX_STALE_S = 3.0
+DAYLIGHT_LUX = 1000  # under this, the night ceiling is never lifted
+
+Request = tuple[str, ...]
+
+
+class Teller:
+    def __init__(self, feeds: Sequence[Feed]) -> None:
+        self._feeds = {feed.table: feed for feed in feeds}
+        self._told: dict[str, Request] = {}  # by verb
+        self._lux_at = -math.inf
+
+    def due(self, now: float) -> list[Request]:
+        """The lamps come before a level that they cap, and the ignition last, as `set` lights."""
+        wanted = self._lamps(), self._lux(now), self._level(), self._ignition()
+        return [request for request in wanted if request and self._is_news(request, now)]
+
+    def told(self, request: Request, now: float) -> None:
+        self._told[request[0]] = request
+        if request[0] == "ambient":
+            self._lux_at = now
+
+    def forget(self, except_level: bool) -> None:
+        """The board has been reset."""
+        self._told = {"set": self._told.get("set", ())} if except_level else {}
+
+    def _is_news(self, request: Request, now: float) -> bool:
+        changed = request != self._told.get(request[0])
+        if request[0] == "ambient":
+            return now - self._lux_at >= (LUX_LEAST_GAP_S if changed else LUX_REPEAT_S)
+        return changed
+
+    def _value(self, table: str) -> float | None:
+        return self._feeds[table].value if table in self._feeds else None
+
+    def _lamps(self) -> Request:
+        on, wheel = self._value("lamps"), self._value("wheel")
+        if on and wheel is not None:
+            return "lamps", "on", words.level(wheel)
+        return () if on is None else ("lamps", words.switch("lamps", on))
+
+    def _lux(self, now: float) -> Request:
+        """When readings stop, the board falls back as it does for a sensor of its own.
+
+        That could brighten it, which a bus must not do by going to sleep, so there a dim reading
+        stands. Daylight never does, as it would keep the night ceiling lifted.
+        """
+        lux = self._value("lux")
+        if lux is None:
+            return ()
+        feed = self._feeds["lux"]
+        stands = now - feed.read_at < LUX_STALE_S or (feed.source.on_bus and lux < DAYLIGHT_LUX)
+        return ("ambient", words.lux(lux)) if stands else ()
+
+    def _level(self) -> Request:
+        """A level from the bus waits for the ignition, as it would light a parked car's panel."""
+        level = self._value("level")
+        if level is None or (self._value("ignition") == 0 and self._feeds["level"].source.on_bus):
+            return ()
+        return "set", words.level(level)
+
+    def _ignition(self) -> Request:
+        on = self._value("ignition")
+        return () if on is None else ("ignition", words.switch("ignition", on))
