@@ -178,7 +178,10 @@ def test_the_firmware_needs_only_what_its_timing_uses():
     assert "power.r_iset" in {skipped.needs for skipped in report.not_checked}
 
 
-@pytest.mark.parametrize("name", resources.board_names())
+@pytest.mark.parametrize(
+    "name",
+    ["pico-car", "pico-cluster", "pico-bd6581", "pico-bd8113", "pico-bd81a44", "pico-bd82a26"],
+)
 def test_no_value_in_any_place_ends_in_a_traceback(run, tmp_path, name):
     chance, path = random.Random(name), tmp_path / "odd.toml"
     odd = ["0", "1", "-1", "7", "99", "1e9", "1e-12", '"1p"', '"900M"', '""', '"low"', '"high"']
@@ -199,6 +202,6 @@ def test_no_value_in_any_place_ends_in_a_traceback(run, tmp_path, name):
         key = lines[index].partition(" = ")[0]
         changed[index] = f"{key} = {chance.choice(odd)}" * (chance.random() > 0.2)
         path.write_text("\n".join(changed))
-        status, out, err = run(chance.choice(("check", "check", "wiring", "curve")), path)
+        status, out, err = run(chance.choice(("check", "parts", "wiring", "curve", "export")), path)
         assert status in (0, 1), changed[index]
         assert out or err

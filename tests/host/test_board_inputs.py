@@ -93,6 +93,12 @@ def test_a_poor_divider_is_found_and_the_advice_passes(mcu, r_top, r_bottom, sev
     assert findings("BD81A76", "vout", mcu=mcu, vout=vout | advised(finding)) == []
 
 
+def test_a_boost_passes_a_load_dump_to_the_divider():
+    changes = {"power": {"r_ovp_top": "280k"}, "vout": DIVIDER | {"r_top": "91k"}}
+    [finding] = findings("BD81A44", "vout", **changes)  # 31.5 V / 10.1 is read; 35 V is not
+    assert (finding.severity, "load dump" in finding.rule) == ("warning", True)
+
+
 def test_the_divider_needs_an_adc_pin():
     [error] = rules.check(support.board("pico-car", vout={"pin": 22})).errors
     assert (error.key, error.suggestion) == ("vout.pin", "vout.pin = 28")
@@ -110,10 +116,10 @@ def test_in_boost_a_supply_as_high_as_the_lit_threshold_hides_the_dark():
 
 
 @pytest.mark.parametrize(
-    ("r_top", "r_bottom", "capacitor"), [("150k", "10k", "10 nF"), ("680k", "47k", "3.3 nF")]
+    ("r_top", "r_bottom", "capacitor"), [("150k", "10k", "10n"), ("680k", "47k", "3.3n")]
 )
 def test_wiring_filters_the_divider_within_a_fifth_of_a_sample(r_top, r_bottom, capacitor):
-    assert f"and {capacitor} to ground" in shown(
+    assert f"{capacitor} to ground, then {r_bottom}" in shown(
         "pico-car", vout={"r_top": r_top, "r_bottom": r_bottom}
     )
 

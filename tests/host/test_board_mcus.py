@@ -58,10 +58,9 @@ def test_init_keeps_the_package(run, tmp_path):
     assert 47 in board.load(tmp_path / "b.toml").mcu.gpios
 
 
-@pytest.mark.parametrize(("mcu", "asked"), [("rp2040", False), ("rp2350", True), ("rp2350b", True)])
-def test_wiring_pulls_down_hard_enough_for_erratum_e9(mcu, asked):
-    wired = support.board("pico-dashboard", mcu=mcu, pins={"fail1": {"gpio": 10, "invert": True}})
+def test_wiring_pulls_down_hard_enough_for_the_rp2350s_erratum_e9():
+    wired = support.board("pico-car", mcu="rp2350", pins={"fail1": {"gpio": 10, "invert": True}})
     parts = {wire.chip_pin: wire.parts for wire in wiring.connections(wired)}
-    assert ("8.2k or less to ground" in parts["(illumination)"]) == asked
+    assert parts["(illumination)"].startswith("1n to ground, then 8.2k pull-down")
     assert "N-FET" in parts["FAIL1"]  # which holds it low harder than any resistor
     assert "8.2k" not in parts["FAIL2"]

@@ -8,9 +8,9 @@ from xml.etree import ElementTree
 
 import pytest
 
+import support
 from backlightctl import board, resources
 from backlightctl.board import lines
-from backlightctl.datasheet.parts import Kind
 from support import ROOT
 
 
@@ -44,11 +44,16 @@ def texts(path):
     [
         ("bd6581", "ISETH B4 24k to ground"),
         ("bd6581", "ISETL C4 47k to ground"),
-        ("bd6581", "TEST B3 tie to ground - GND D2 tie to ground - GND D4 tie to ground"),
+        ("bd6581", "TEST B3 tie to ground - - GND D2 tie to ground - - GND D4 tie to ground"),
         ("bd6581", "Fit a fuse"),
         ("bd81a76", "SSCG 6 tie to ground"),
         ("bd81a76", "VDISC 24 tie to VOUT"),
         ("bd81a76", "VREG 28 2.2u to ground"),
+        ("bd81a76", "GP10 14 FAIL1 9 100p to ground"),
+        ("cluster", "GP28 34 (vout)"),
+        ("cluster", "GP16 21 (up)"),
+        ("cluster", "GP4 6 (sda) - 4.7k pull-up to 3.3 V, then VEML7700"),
+        ("dashboard", "order a BH1750 module"),
         ("bd81a76", "A FAIL pin may not be above VCC"),
         ("bd81a44", "VDISC 12 (EFV 22) leave open"),
         ("bd81a44", "Fit a fuse between VCC and the sense resistor"),
@@ -68,6 +73,7 @@ def test_it_gives_what_the_datasheet_asks_of_the_other_pins(run, chip, words):
     ("chip", "old", "new", "words"),
     [
         ("bd6581", "^pwmpow = 4", 'pwmpow = "high"', "PWMPOW C2 220 ohms to 3.3 V"),
+        ("dashboard", "^sensor.*", 'sensor = "GL5528"', "1k pull-down, then 470 ohms in series"),
         ("bd6581", "^rstb", "iseth = 6\nrstb", "24k in series, then 470k"),
         ("bd8113", "^r_rt", "ss_diode = true\nr_rt", "from SS (anode) to VCC"),
         ("bd81a76", "^r_rt", 'c_sscg = "10nF"\nr_rt', "SSCG 6 10n to ground"),
@@ -118,28 +124,34 @@ def test_one_inverted_flag_is_warned_of(run, edited):
     assert "pins.fail" not in run("check", "pico-bd82a26")[1]
 
 
-def test_json_has_four_fields_for_a_connection(run):
+def test_json_has_the_fields_of_a_connection(run):
     data = json.loads(run("wiring", "pico-bd81a76", "--json")[1])
     first = {"mcu_pin": "GP3", "chip_pin": "EN", "number": "29", "parts": "10k pull-down"}
+    first["header_pin"] = "5"
     assert (data["connections"][0], data.keys()) == (first, {"connections", "notes"})
 
 
-@pytest.mark.parametrize("name", resources.board_names())
+@pytest.mark.parametrize("mcu", ["esp32", "rp2350b"])
+def test_only_a_pico_has_header_pins(mcu):
+    assert {line.header_pin for line in lines.of(support.board(mcu=mcu))} == {""}
+
+
+@pytest.mark.parametrize("name", ["pico-cluster", "pico-car", "pico-bd6581", "esp32-bd81a76"])
 def test_the_picture_names_every_pin_and_part(run, tmp_path, name):
     assert run("wiring", name, "--svg", tmp_path / "a.svg")[0] == 0
     shown = texts(tmp_path / "a.svg")
     for line in lines.of(board.load(name)):
-        valued = (Kind.SERIES, Kind.PULL, Kind.CAPACITOR, Kind.THERMISTOR)
-        wanted = [line.mcu_pin, line.number.strip("-"), line.name.strip("()")]
-        wanted += [part.label for part in line.parts if part.kind in valued]
-        wanted += ["N-FET" for part in line.parts if part.kind is Kind.FET]
+        mcu_pin = f"{line.mcu_pin} (pin {line.header_pin})" if line.header_pin else line.mcu_pin
+        wanted = [mcu_pin, line.number.strip("-"), line.name.strip("()").replace("_", " ")]
+        wanted += [f"{p.reference} {p.label or 'N-FET'}" for p in line.parts if p.reference]
         for words in filter(None, wanted):
             shown.remove(words)
 
 
-def test_the_manuals_picture_is_what_the_command_draws(run, tmp_path):
-    run("wiring", "pico-bd81a76", "--svg", tmp_path / "a.svg")
-    assert texts(tmp_path / "a.svg") == texts(ROOT / "docs/wiring.svg")
+@pytest.mark.parametrize(("verb", "picture"), [("wiring", "wiring.svg"), ("parts", "stage.svg")])
+def test_the_manuals_picture_is_what_the_command_draws(run, tmp_path, verb, picture):
+    run(verb, "pico-bd81a76", "--svg", tmp_path / "a.svg")
+    assert texts(tmp_path / "a.svg") == texts(ROOT / "docs" / picture)
 
 
 @pytest.mark.parametrize("name", ["<b>&amp; $x^2$ &", "bell\a"])

@@ -124,6 +124,8 @@ def through(parts, source, supplies):
                 source = volts, ohms + part.value
             case Kind.PULL:
                 source = joined(source, (supplies[part.to], part.value))
+            case Kind.ZENER if not -0.7 <= volts <= part.value * supplies.get("zener", 1):
+                source = -0.7 if volts < 0 else part.value * supplies.get("zener", 1), 0
             case Kind.FET:
                 source = (0, 0) if volts > 1 else OPEN
             case Kind.INVERTER | Kind.AMPLIFIER if not logic_v:
@@ -211,6 +213,40 @@ def test_a_flag_overstresses_neither_side(chip, pin, form):
     beside_the_chip = parts[-1:] if inverted else parts  # no current passes a gate
     volts, ohms = through(beside_the_chip, OPEN if inverted else pad, rails())
     assert volts / ohms <= 0.11e-3  # near the 0.1 mA at which its low level is specified
+
+
+@pytest.mark.parametrize("form", ["gpio", "inverted"])
+def test_the_capacitor_on_a_flag_hides_not_even_one_cycle(form):
+    """A FAIL pin is 2k at the most, and the BD81A's current limit acts each cycle, at 2.2 MHz."""
+    parts = parts_on(wired("BD81A76", "fail1", form), "fail1")
+    [farads] = [part.value for part in parts if part.kind is Kind.CAPACITOR]
+    high_v = 5.5 if form == "inverted" else 3.3
+    assert 2e3 * farads * math.log(high_v / 0.8) < 1 / 2.2e6
+
+
+@pytest.mark.parametrize("zener", [0.94, 1.06])  # a BZX84-C5V1 is 4.8 to 5.4 V
+@pytest.mark.parametrize("invert", [False, True])
+@pytest.mark.parametrize("table", ["illumination", "ignition"])
+def test_a_12_v_wire_is_read_through_a_crank_a_load_dump_and_a_reversed_battery(
+    table, invert, zener
+):
+    board = support.board(**{table: {"pin": {"gpio": 20, "invert": invert}}})
+    inwards = next(line.parts for line in lines.of(board) if table in line.name)[::-1]
+    pad = (3.3 * invert, PAD_OHMS)
+    for wire_v, live in ((6, True), (16, True), (35, True), (1, False), (-14, False)):
+        volts, _ = joined(through(inwards, (wire_v, 0), rails() | {"zener": zener}), pad)
+        assert 0.75 * 3.3 <= volts <= 3.6 if live != invert else -0.5 <= volts <= 0.8
+    resistor = inwards[1]
+    assert (resistor.rating, (35 - 4.8) ** 2 / resistor.value < 0.25) == ("0.25 W", True)
+
+
+@pytest.mark.parametrize("name", ["(up)", "(knob_a)"])
+def test_a_contact_gives_both_levels(name):
+    parts = next(
+        line.parts for line in lines.of(support.board("pico-cluster")) if line.name == name
+    )
+    closed, opened = (through(parts[::-1], contact, rails()) for contact in ((0, 0), OPEN))
+    assert (joined(closed, (3.3, PAD_OHMS))[0] < 0.8, opened[0]) == (True, pytest.approx(3.3))
 
 
 @accepted(SWITCHES)

@@ -30,7 +30,6 @@ class Mcu:
     header: Mapping[int, int] = field(default_factory=dict, hash=False)  # a Pico's pin, by GPIO
     adc_mv: tuple[int, int] = (30, 3270)  # where it tells a voltage from a short or an open wire
     oldest: tuple[int, ...] = OLDEST
-    pull_down_ohms: float = 0  # what an input needs, where the internal one is too weak
     package: str = ""
     assumed: bool = False  # the package was told from the pins
 
@@ -72,7 +71,6 @@ MCUS = {
             good=_RP2_GOOD,
             reserved=(23, 24, 25, 29),
             header=_PICO_HEADER,
-            pull_down_ohms=8.2e3,  # erratum E9
         ),
         Mcu(
             "esp32",

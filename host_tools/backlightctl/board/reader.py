@@ -20,8 +20,9 @@ T = TypeVar("T")
 def load(board: str | Path) -> Board:
     """`board` is the name of a bundled board, or a path."""
     path = _locate(str(board))
+    name = "".join(letter if letter.isprintable() else "?" for letter in path.stem)
     try:
-        return from_tables(text.read(path), path.stem)
+        return from_tables(text.read(path), name)
     except BoardFileError as error:
         raise BoardFileError(f"{path.name}: {error}") from error
 

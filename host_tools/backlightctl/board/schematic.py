@@ -1,230 +1,168 @@
-"""A board's wiring as an SVG: the MCU on the left, the chip on the right, and a row per wire."""
+"""A board's two pictures as SVG: its wiring, and its power stage."""
 
-import textwrap
-from collections.abc import Iterable, Sequence
-from itertools import pairwise
-from typing import Literal
-from xml.etree import ElementTree
+from collections.abc import Sequence
 
-import schemdraw
-from schemdraw import elements, logic
+from schemdraw import elements
 
-from ..datasheet.parts import GROUND, LOGIC, Kind, Part
+from ..datasheet.parts import GROUND, Kind, Part, tie
+from ..datasheet.stage import pins_per_string
 from . import lines
 from .lines import Line
 from .model import FAIL_PINS, Board
+from .sheet import LETTER, QUIET, Sheet, caption, stack, width
+from .wiring import header_ground
 
-# Lengths are in schemdraw's units, in which a resistor's body is 1 long.
-_POINTS = 26  # to a unit
-_FONT, _SIZE = "Helvetica, Arial, sans-serif", 11
-_LETTER = 0.25  # the width of one, in the widest common font
-_INK, _QUIET, _BOX, _PAPER = "#1b1f24", "#4a5560", "#e9eef5", "#ffffff"
-_LEG = 1.3  # of a part that stands between a wire and a rail
-_MCU_WIDTH, _CHIP_WIDTH = 3.2, 6.4
-_ENDS = (Kind.TIE, Kind.OPEN, Kind.DEVICE)
-_Align = Literal["left", "center", "right"]
+_MCU_WIDTH, _CHIP_WIDTH = 4.6, 6.4
+_PATH_Y = 6.2  # the height of the power path over the chip
 
 
-def svg(board: Board, notes: Sequence[str]) -> str:
-    sheet, wires = _Sheet(), lines.of(board)
+def wiring(board: Board, notes: Sequence[str]) -> str:
+    """The MCU on the left, the chip on the right, and a row for each wire."""
+    sheet, wires = Sheet(), lines.of(board)
     between = [line for line in wires if line.mcu_pin and line.number]
-    between.append(Line("GND", "GND", board.design().pinout().numbers["gnd"], (), ""))
-    beside = [line for line in wires if not line.mcu_pin]
+    ground = board.design().pinout().numbers["gnd"]
+    between.append(Line("GND", "GND", ground, (), "", header_ground(board)))
     below = [line for line in wires if not line.number]
-    margin = 1 + _LETTER * max(len(line.number) for line in between)
-    left = max(8, *(1 + sum(map(_width, line.parts)) + margin for line in between))
+    margin = _margin(between)
+    left = max(8, *(1 + sum(map(width, line.parts)) + margin for line in between))
     right = left + _CHIP_WIDTH
 
-    heights, bottom = _stack(between, -1)
+    heights, bottom = stack((line.parts for line in between), -1)
     for line, y in zip(between, heights, strict=True):
         x = sheet.parts(line.parts, 0, y, inbound=line.name.lower() in FAIL_PINS)
         sheet.wire((x, y), (left, y))
-        sheet.text(line.mcu_pin, -0.25, y - 0.15, "right")
-        sheet.text(line.name, left + 0.25, y - 0.15, "left")
-        sheet.text(line.number, left - 0.2, y + 0.15, "right", _QUIET)
+        sheet.text(_mcu_pin(line), -0.25, y - 0.15, "right")
+        _name_on_the_left(sheet, line, left, y)
     sheet.rail(GROUND, 1, heights[-1])
     sheet.dot(1, heights[-1])
+    beside = [line for line in wires if not line.mcu_pin]
+    bottom = min(bottom - 0.3, _pins_on_the_right(sheet, beside, right))
+    sheet.box(f"IC1 {board.chip}", left, right, bottom)
 
-    heights, side_bottom = _stack(beside, -1)
-    for line, y in zip(beside, heights, strict=True):
-        sheet.wire((right, y), (right + margin - 0.5, y))
-        sheet.parts(line.parts[::-1], right + margin - 0.5, y, ends=True)
-        sheet.text(line.name, right - 0.25, y - 0.15, "right")
-        sheet.text(line.number.strip("-"), right + 0.2, y + 0.15, "left", _QUIET)
-    bottom = min(bottom, side_bottom)
-    sheet.box(board.chip, left, right, bottom)
-
-    heights, bottom = _stack(below, bottom)
+    heights, bottom = stack((line.parts for line in below), bottom - 0.3)
     for line, y in zip(below, heights, strict=True):
-        sheet.parts(line.parts, 0, y, ends=True)
-        sheet.text(line.mcu_pin, -0.25, y - 0.15, "right")
-        sheet.text(line.name.strip("()").lower(), -0.25, y - 0.65, "right", _QUIET, _SIZE - 2)
-    sheet.box(board.mcu.title, -_MCU_WIDTH, 0, bottom)
+        sheet.parts(line.parts, 0, y, inbound=line.name.startswith("("), ends=True)
+        sheet.text(_mcu_pin(line), -0.25, y - 0.15, "right")
+        name = line.name.strip("()").lower().replace("_", " ")
+        sheet.text(name, -0.25, y - 0.65, "right", QUIET, 9)
+    sheet.box(board.mcu.title + " (Pico)" * bool(board.mcu.header), -_MCU_WIDTH, 0, bottom - 0.2)
     return sheet.framed(board.name, notes)
 
 
-def _width(part: Part) -> float:
-    if part.kind is Kind.FET:
-        return 2.4
-    if part.kind is Kind.BLOCK:
-        return 1 + _LETTER * len(part.label)
-    if part.kind is Kind.AMPLIFIER:
-        return 4.2
-    if part.kind in (Kind.SERIES, Kind.INVERTER):
-        return max(2.4, 0.6 + _LETTER * len(part.label))
-    return 0.7 if part.kind in _ENDS else 1.2 + _LETTER * len(part.label)
+def power_stage(board: Board, notes: Sequence[str]) -> str:
+    """The path from the supply to the LEDs, and under it the chip. Like names are joined."""
+    sheet, design = Sheet(), board.design()
+    end = _path(sheet, design.pinout().stage(design).path)
+    strings = design.strings // pins_per_string(design)
+    _strings(sheet, end, f"strings 1 to {strings}" if strings > 1 else "string 1")
+
+    pins = lines.with_stage(board)[1]
+    bare = [line for line in pins if _is_bare(line.parts)]
+    left = 6 + _margin(pins)
+    heights, bottom = stack((line.parts for line in bare), -1)
+    for line, y in zip(bare, heights, strict=True):
+        sheet.end(line.parts[0], left, left - _margin(pins), y)
+        _name_on_the_left(sheet, line, left, y)
+    right = left + _CHIP_WIDTH
+    bottom = min(bottom, _pins_on_the_right(sheet, [x for x in pins if x not in bare], right))
+    sheet.box(f"IC1 {board.chip}", left, right, bottom)
+    return sheet.framed(f"{board.name}: {design.topology}", notes)
 
 
-def _reach(part: Part) -> tuple[float, float]:
-    """How far it stands above its wire, and hangs below."""
-    if part.kind in (Kind.PULL, Kind.CAPACITOR, Kind.THERMISTOR):
-        return (0, _LEG + 0.4) if part.to == GROUND else (_LEG + 0.6, 0)
-    if part.kind in (Kind.INVERTER, Kind.AMPLIFIER):
-        return 1.1, 0.6
-    return {Kind.FET: (0.6, 2), Kind.SERIES: (0.8, 0.3)}.get(part.kind, (0.6, 0.7))
+def _mcu_pin(line: Line) -> str:
+    return f"{line.mcu_pin} (pin {line.header_pin})" if line.header_pin else line.mcu_pin
 
 
-def _stack(rows: Iterable[Line], top: float) -> tuple[list[float], float]:
-    """The height of each row's wire, and where the last row ends."""
-    heights = []
-    for line in rows:
-        ups, downs = zip((0.5, 0.6), *map(_reach, line.parts), strict=True)
-        heights.append(top - max(ups))
-        top = heights[-1] - max(downs) - 0.4
-    return heights, top
+def _margin(pins: Sequence[Line]) -> float:
+    """The room that their numbers take."""
+    return 1 + LETTER * max((len(line.number) for line in pins), default=0)
 
 
-class _Sheet:
-    def __init__(self) -> None:
-        schemdraw.svgconfig.text = "text"  # never outlines, whatever else is installed
-        self.drawing = schemdraw.Drawing(canvas="svg", show=False)
-        self.drawing.config(inches_per_unit=_POINTS / 72, font=_FONT, color=_INK, lw=1.3)
+def _is_bare(parts: Sequence[Part]) -> bool:
+    return len(parts) == 1 and not parts[0].reference and parts[0] != tie(GROUND)
 
-    def put(self, element: elements.Element, x: float, y: float) -> elements.Element:
-        return self.drawing.add(element.at((x, y)).theta(0))
 
-    def span(
-        self, element: elements.Element2Term, start: tuple[float, float], end: tuple[float, float]
-    ) -> None:
-        self.drawing.add(element.endpoints(start, end))
+def _name_on_the_left(sheet: Sheet, line: Line, left: float, y: float) -> None:
+    sheet.text(line.name, left + 0.25, y - 0.15, "left")
+    sheet.text(line.number, left - 0.2, y + 0.15, "right", QUIET)
 
-    def wire(self, *points: tuple[float, float]) -> None:
-        for start, end in pairwise(points):
-            if start != end:
-                self.span(elements.Line(), start, end)
 
-    def dot(self, x: float, y: float) -> None:
-        self.put(elements.Dot(), x, y)
+def _pins_on_the_right(sheet: Sheet, pins: Sequence[Line], right: float) -> float:
+    """Return where they end."""
+    heights, bottom = stack((line.parts for line in pins), -1)
+    start = right + _margin(pins) - 0.5
+    for line, y in zip(pins, heights, strict=True):
+        sheet.wire((right, y), (start, y))
+        sheet.parts(line.parts[::-1], start, y, ends=True)
+        sheet.text(line.name, right - 0.25, y - 0.15, "right")
+        sheet.text(line.number.strip("-"), right + 0.2, y + 0.15, "left", QUIET)
+    return bottom
 
-    def text(
-        self, words: str, x: float, y: float, align: _Align, ink: str = _INK, size: int = _SIZE
-    ) -> None:
-        label = elements.Element()
-        label.segments.append(
-            schemdraw.SegmentText((0, 0), words, align=(align, "base"), fontsize=size, color=ink)
-        )
-        self.put(label, x, y)
 
-    def box(self, title: str, left: float, right: float, bottom: float) -> None:
-        self.put(elements.Rect((left, 0), (right, bottom), fill=_BOX, zorder=0), 0, 0)
-        self.text(title, (left + right) / 2, -0.75, "center", size=_SIZE + 2)
+def _path(sheet: Sheet, path: Sequence[Part]) -> float:
+    """Return where it ends."""
+    x, y = 1.7, _PATH_Y
+    sheet.end(tie("VIN"), x, x - 0.5, y)
+    sense = next((part for part in path if part.kind is Kind.SENSE), None)
+    for part in path:
+        if part.kind is Kind.NET:
+            sheet.wire((x, y), (x + 1, y))
+            sheet.dot(x + 0.5, y)
+            sheet.rail(part.to, x + 0.5, y + 1, lead=False)
+            sheet.wire((x + 0.5, y), (x + 0.5, y + 1))
+            x += 1
+        elif part.kind in (Kind.HIGH_SWITCH, Kind.LOAD_SWITCH):
+            x = _switch_in_line(sheet, part, x, y)
+        elif part.kind is Kind.LOW_SWITCH:
+            x = _switch_to_ground(sheet, part, sense, x, y)
+        elif part is not sense:
+            x = sheet.parts([part], x, y)
+    return x
 
-    def rail(self, name: str, x: float, y: float, lead: bool = True) -> None:
-        if name == GROUND:
-            self.put(elements.Ground(lead=lead), x, y)
-        else:
-            self.put(elements.Vdd(lead=False), x, y)
-            self.text(name, x, y + 0.15, "center")
 
-    def parts(
-        self, parts: Sequence[Part], x: float, y: float, inbound: bool = False, ends: bool = False
-    ) -> float:
-        """Draw them rightwards, and return where they end. With `ends`, the wire ends there too."""
-        for index, part in enumerate(parts, 1):
-            end = x + _width(part)
-            if part.kind in _ENDS:
-                self._end(part, x, end, y)
-            elif part.kind is Kind.FET:
-                self._fet(x, end, y, inbound)
-            elif part.kind is Kind.BLOCK:
-                self.wire((x, y), (x + 0.7, y))
-                self.put(elements.Rect((x + 0.7, y + 0.45), (end, y - 0.45)), 0, 0)
-                self.text(part.label, (x + 0.7 + end) / 2, y - 0.15, "center")
-            elif part.kind in (Kind.SERIES, Kind.INVERTER, Kind.AMPLIFIER):
-                self._in_line(part, x, end, y)
-            else:
-                last = ends and index == len(parts)
-                self.wire((x, y), (x + 0.7 if last else end, y))
-                self._leg(part, x + 0.7, y)
-                if not last:
-                    self.dot(x + 0.7, y)
-            x = end
-        return x
+def _switch_in_line(sheet: Sheet, part: Part, x: float, y: float) -> float:
+    """An N-FET has its drain towards the supply, and a P-FET its source."""
+    n_channel = part.kind is Kind.HIGH_SWITCH
+    symbol = elements.NFet(bulk=True) if n_channel else elements.PFet()
+    fet = sheet.drawing.add(symbol.reverse().at((x + 0.5, y)).theta(90))
+    sheet.wire((x, y), (x + 0.5, y))
+    sheet.wire((x + 2, y), (x + 2.5, y))
+    for letter, along in zip("DS" if n_channel else "SD", (0.5, 2), strict=True):
+        sheet.text(letter, x + along, y - 0.45, "center", QUIET, 9)
+    gate_x, gate_y = fet.gate
+    sheet.put(elements.Dot(open=True), gate_x, gate_y)
+    sheet.text(part.to, gate_x, gate_y - 0.6, "center")
+    sheet.text(f"{part.reference} {'N' if n_channel else 'P'}-FET", x + 1.25, y + 0.3, "center")
+    return x + 2.5
 
-    def _leg(self, part: Part, x: float, y: float) -> None:
-        symbols = {Kind.CAPACITOR: elements.Capacitor, Kind.THERMISTOR: elements.Thermistor}
-        far = y - _LEG if part.to == GROUND else y + _LEG
-        self.span(symbols.get(part.kind, elements.Resistor)(), (x, y), (x, far))
-        self.rail(part.to, x, far, lead=False)
-        self.text(part.label, x + 0.45, (y + far) / 2 - 0.15, "left")
 
-    def _in_line(self, part: Part, x: float, end: float, y: float) -> None:
-        symbol, words, above = {
-            Kind.SERIES: (elements.Resistor(), part.label, 0.45),
-            Kind.INVERTER: (logic.Not(), f"on {LOGIC}", 0.65),
-            Kind.AMPLIFIER: (logic.Buf(), f"op-amp {part.label}", 0.65),
-        }[part.kind]
-        self.span(symbol, (x, y), (end, y))
-        self.text(words, (x + end) / 2, y + above, "center")
+def _switch_to_ground(sheet: Sheet, part: Part, sense: Part | None, x: float, y: float) -> float:
+    drain = x + 1.6
+    sheet.wire((x, y), (drain + 0.3, y))
+    sheet.dot(drain, y)
+    sheet.wire((drain, y), (drain, y - 1))
+    fet = sheet.put(elements.NFet(bulk=True).reverse(), drain, y - 1)
+    gate_x, gate_y = fet.gate
+    sheet.end(tie(part.to), gate_x, gate_x - 0.1, gate_y)
+    sheet.text(f"{part.reference} N-FET", drain + 0.3, y - 1.9, "left")
+    foot = fet.source[1]
+    if sense:
+        sheet.wire((drain, foot), (drain, foot - 0.4))
+        sheet.dot(drain, foot - 0.4)
+        sheet.end(tie(sense.to), drain, drain - 1.45, foot - 0.4)
+        sheet.span(elements.Resistor(), (drain, foot - 0.4), (drain, foot - 2))
+        sheet.text(caption(sense), drain + 0.45, foot - 1.35, "left")
+        foot -= 2
+    sheet.rail(GROUND, drain, foot, lead=False)
+    return drain + 0.3
 
-    def _fet(self, x: float, end: float, y: float, inbound: bool) -> None:
-        """It hangs from the wire by its drain, and its gate faces where the signal comes from."""
-        drain, gate = (x + 0.4, end - 0.4) if inbound else (end - 0.4, x + 0.4)
-        symbol = elements.NFet(bulk=True)
-        fet = self.put(symbol if inbound else symbol.reverse(), drain, y)
-        self.wire((x if inbound else end, y), (drain, y))
-        self.wire((end if inbound else x, y), (gate, y), (gate, fet.gate[1]), tuple(fet.gate))
-        self.rail(GROUND, drain, fet.source[1], lead=False)
-        self.text("N-FET", (x + end) / 2, y + 0.2, "center")
 
-    def _end(self, part: Part, x: float, end: float, y: float) -> None:
-        self.wire((x, y), (end, y))
-        if part.kind is Kind.TIE and part.to == GROUND:
-            self.rail(GROUND, end, y)
-            return
-        words = {Kind.TIE: part.to, Kind.OPEN: "leave open"}.get(part.kind, part.name)
-        self.put(
-            elements.NoConnect() if part.kind is Kind.OPEN else elements.Dot(open=True), end, y
-        )
-        self.text(words, end + 0.35, y - 0.15, "left")
-
-    def framed(self, title: str, notes: Sequence[str]) -> str:
-        """On paper of its own, so that it reads on a dark page, between its title and its notes.
-
-        Those two are set here, as schemdraw would read "$" and "&" in them as markup.
-        """
-        root = ElementTree.fromstring(self.drawing.get_imagedata("svg"))
-        x, y, width, height = map(float, root.attrib["viewBox"].split())
-        width += 30  # schemdraw reckons with a narrow font
-        columns = int(width / (_LETTER * _POINTS) * 1.1)
-
-        def write(words: str, indent: int, baseline: float, size: int) -> None:
-            place = {"x": f"{x + indent:.0f}", "y": f"{baseline:.0f}", "fill": _INK}
-            font = {"font-family": _FONT, "font-size": str(size)}
-            ElementTree.SubElement(root, "text", place | font).text = words
-
-        printable = "".join(letter if letter.isprintable() else "?" for letter in title)
-        write(printable[: columns // 3], 4, y - 8, _SIZE + 4)
-        bottom = y + height + 8
-        for note in notes:
-            write("\N{BULLET}", 4, bottom + 15, _SIZE)
-            for row in textwrap.wrap(note.replace("`", ""), columns):
-                bottom += 15
-                write(row, 16, bottom, _SIZE)
-            bottom += 4
-        edges = x - 12, y - 34, width + 24, bottom - y + 46
-        frame = dict(zip(("x", "y", "width", "height"), (f"{e:.0f}" for e in edges), strict=True))
-        root.insert(0, ElementTree.Element("rect", frame | {"fill": _PAPER}))
-        root.attrib |= {"viewBox": " ".join(frame.values())}
-        root.attrib |= {side: f"{frame[side]}pt" for side in ("width", "height")}
-        return ElementTree.tostring(root, encoding="unicode") + "\n"
+def _strings(sheet: Sheet, x: float, name: str) -> None:
+    """The first and the last LED of one stand for them all."""
+    x, y = x + 1, _PATH_Y
+    sheet.wire((x - 1, y), (x, y))
+    sheet.span(elements.LED(), (x, y), (x, y - 1.5))
+    sheet.span(elements.Line(ls=":"), (x, y - 1.5), (x, y - 2.3))
+    sheet.span(elements.LED(), (x, y - 2.3), (x, y - 3.8))
+    sheet.put(elements.Dot(open=True), x, y - 3.8)
+    sheet.text(name, x, y - 4.45, "center")

@@ -57,6 +57,12 @@ def highest_v(design: Design) -> float:
         return design.RATING_V
 
 
+def surge_v(design: Design) -> float:
+    """What a boost passes on of a load dump, which its OVP cannot stop; else 0."""
+    boosts = design.values.get("topology") == "boost"
+    return float(design.values.get("vin_peak", 0)) if boosts else 0
+
+
 def zero_v(table: dict[str, Any], adc_mv: tuple[int, int]) -> float:
     return max(LEAST_ZERO_V, adc_mv[0] / 1000 * ratio(table))
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from .. import units
-from ..datasheet.parts import Kind, pull
+from ..datasheet.parts import Kind
 from ..datasheet.pinout import pulled_up_flags
-from . import lines, vout
+from . import input_parts, lines, vout
 from .model import FAIL_PINS, Board
 
 
@@ -15,15 +15,20 @@ class Connection(NamedTuple):
     chip_pin: str
     number: str
     parts: str
+    header_pin: str = ""  # of a Pico
 
 
 def connections(board: Board) -> list[Connection]:
     wires = [
-        Connection(line.mcu_pin or "-", line.name, line.number or "-", line.words)
+        Connection(line.mcu_pin or "-", line.name, line.number or "-", line.words, line.header_pin)
         for line in lines.of(board)
     ]
     ground = board.design().pinout().numbers["gnd"]
-    return [*wires, Connection("GND", "GND", ground, "one common ground")]
+    return [*wires, Connection("GND", "GND", ground, "one common ground", header_ground(board))]
+
+
+def header_ground(board: Board) -> str:
+    return "3" if board.mcu.header else ""
 
 
 def notes(board: Board) -> list[str]:
@@ -40,19 +45,14 @@ def notes(board: Board) -> list[str]:
         sensed = "vout" in board.inputs
         seen = "are seen by VOUT alone" if sensed else "cannot be seen without a [vout] divider"
         found.append(f"This chip has no FAIL pins: its faults {seen}.")
-    found.append("3.3 V is the MCU's own supply, and goes off with it.")
+    on_pico = " (a Pico's pin 36)" if board.mcu.header else ""
+    found.append(f"3.3 V is the MCU's own supply{on_pico}, and goes off with it.")
     kinds = {part.kind for line in lines.of(board) for part in line.parts}
     if Kind.FET in kinds:
         found.append("Each N-FET has its source on ground, and must be fully on at 2.5 V.")
     if Kind.AMPLIFIER in kinds:
         found.append("The op-amp must go off with the MCU, and work down to 0 V at both ends.")
-    if board.mcu.pull_down_ohms:
-        found.append(
-            f"An input of the {board.mcu.title} can stick near 2.2 V on its internal pull-down "
-            f"(erratum E9), so one that rests low needs {pull(board.mcu.pull_down_ohms).label} or "
-            "less to ground."
-        )
-    return [*found, *pinout.notes(design)]
+    return [*found, *input_parts.notes(board), *pinout.notes(design)]
 
 
 def _discharge_notes(board: Board) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""The small parts that go on a wire, and the words for them."""
+"""The parts that go on a wire or in the power stage, and the words for them."""
 
 from collections.abc import Iterable
 from enum import Enum, auto
@@ -13,8 +13,11 @@ LOGIC_V = 3.3
 class Kind(Enum):
     SERIES = auto()  # a resistor in the wire
     PULL = auto()  # a resistor from the wire to a rail
-    CAPACITOR = auto()  # from the wire to ground
+    CAPACITOR = auto()  # from the wire to a rail
     THERMISTOR = auto()  # from the wire to ground
+    PHOTORESISTOR = auto()  # from the wire to a rail
+    ZENER = auto()  # from ground to the wire; its value is its voltage
+    CONTACT = auto()  # a switch from the wire to ground
     FET = auto()  # an N-FET with its source on ground, so it inverts
     INVERTER = auto()  # a logic gate on LOGIC
     AMPLIFIER = auto()  # its value is its gain; a negative one turns 0 to LOGIC_V upside down
@@ -22,13 +25,30 @@ class Kind(Enum):
     TIE = auto()  # the wire begins at a rail
     OPEN = auto()  # the wire begins nowhere
     DEVICE = auto()  # the wire begins at something that is only named
+    # The rest belong to the power stage. A switch is a FET with its gate on the pin `to`.
+    NET = auto()  # no part: the wire is called `to` here
+    FUSE = auto()
+    COIL = auto()
+    DIODE = auto()  # in the wire
+    CATCH_DIODE = auto()  # from ground to the wire
+    HIGH_SWITCH = auto()  # in the wire
+    LOAD_SWITCH = auto()  # in the wire, and P-channel
+    LOW_SWITCH = auto()  # from the wire to ground
+    SENSE = auto()  # a resistor under the low switch before it, read by the pin `to`
+
+
+RESISTORS = (Kind.SERIES, Kind.PULL, Kind.SENSE)
 
 
 class Part(NamedTuple):
     kind: Kind
-    value: float = 0  # ohms, farads or a gain
+    value: float = 0  # ohms, farads, henries, volts or a gain
     to: str = GROUND
-    name: str = ""  # a block's or a device's, or the key that would give a value that is not known
+    name: str = ""  # shown in place of its value
+    reference: str = ""  # the same on each wire that one part is on
+    purpose: str = ""
+    rating: str = ""  # beside those that the design works out
+    needs: str = ""  # the key for want of which its value or its rating is not known
 
     @property
     def label(self) -> str:
@@ -39,6 +59,12 @@ class Part(NamedTuple):
             return "buffer" if self.value == 1 else f"gain {self.value:.3g}"
         if self.kind is Kind.CAPACITOR:
             return units.show(self.value, units.FARAD).replace(" ", "").removesuffix("F")
+        if self.kind is Kind.COIL:
+            return units.show(self.value, units.HENRY).replace(" ", "")
+        if self.kind is Kind.ZENER:
+            return f"{self.value:g} V Zener"
+        if self.kind not in RESISTORS:
+            return ""
         number, unit = units.show(self.value, units.OHM).split()
         return f"{number} ohms" if unit == units.OHM else number + unit[0]
 
@@ -50,8 +76,8 @@ class Part(NamedTuple):
                 return f"{self.label} pull-down"
             case Kind.PULL:
                 return f"{self.label} pull-up to {self.to}"
-            case Kind.CAPACITOR | Kind.THERMISTOR:
-                return f"{self.label} to ground"
+            case Kind.CAPACITOR | Kind.THERMISTOR | Kind.PHOTORESISTOR | Kind.ZENER | Kind.CONTACT:
+                return f"{self.label} to {self.to}"
             case Kind.FET:
                 return "an N-FET"
             case Kind.INVERTER:
@@ -66,23 +92,27 @@ class Part(NamedTuple):
                 return f"tie to {self.to}"
             case Kind.OPEN:
                 return "leave open"
-            case Kind.BLOCK | Kind.DEVICE:
-                return self.name
+            case _:
+                return self.label
+
+    def used(self, purpose: str, rating: str = "") -> "Part":
+        return self._replace(purpose=purpose, rating=rating or self.rating)
 
 
-FET, INVERTER, OPEN = Part(Kind.FET), Part(Kind.INVERTER), Part(Kind.OPEN)
+FET = Part(Kind.FET, purpose="inverts", rating="fully on at 2.5 V")
+INVERTER, OPEN = Part(Kind.INVERTER, purpose="inverts"), Part(Kind.OPEN)
 
 
 def series(ohms: float) -> Part:
-    return Part(Kind.SERIES, ohms)
+    return Part(Kind.SERIES, ohms, purpose="limits the current")
 
 
 def pull(ohms: float, to: str = GROUND) -> Part:
-    return Part(Kind.PULL, ohms, to)
+    return Part(Kind.PULL, ohms, to, purpose="sets the resting level")
 
 
 def capacitor(farads: float) -> Part:
-    return Part(Kind.CAPACITOR, farads)
+    return Part(Kind.CAPACITOR, farads, purpose="filters noise", rating="10 V")
 
 
 def tie(to: str) -> Part:

@@ -17,6 +17,17 @@ class Fixed(NamedTuple):
     remark: str = ""
 
 
+Pins = dict[str, tuple[Part, ...]]  # by the pin's name, the parts that run towards it
+
+
+class Stage(NamedTuple):
+    """A converter: what lies between the supply and the LEDs, and the chip's pins in it."""
+
+    path: tuple[Part, ...]
+    pins: Pins
+    notes: tuple[str, ...] = ()
+
+
 class Harm(NamedTuple):
     """What a tie does that no wiring can make safe."""
 
@@ -32,6 +43,8 @@ def _nothing(_design: Circuit) -> tuple[()]:
 class Pinout:
     numbers: dict[str, str]  # by the board file's pin names, and "gnd"
     regulator_number: str
+    stage: Callable[[Any], Stage]
+    stage_numbers: dict[str, str]
     regulator: str = "VREG"  # what a pin that is "high" is tied to
     regulator_farads: float = 2.2e-6  # as the datasheet advises
     dimming: tuple[str, ...] = ("pwm",)  # the first is the usual one

@@ -92,6 +92,8 @@ def _divider(table: Table, design: Design, adc_v: tuple[float, float]) -> Iterat
     highest_v, ratio = vout.highest_v(design), vout.ratio(table)
     rule = "the VOUT pin at the highest OVP trip point"
     yield _at_most(rule, highest_v / ratio, adc_v[1], VOLT, ERROR)
+    if vout.surge_v(design) > highest_v:
+        yield _at_most("the VOUT pin in a load dump", vout.surge_v(design) / ratio, adc_v[1], VOLT)
     lit_v, least_v = vout.lit_v(design) / ratio, max(LEAST_LIT_PIN_V, 2 * adc_v[0])
     limit = f"is {units.show(lit_v, VOLT)} and should be at least {units.show(least_v, VOLT)}"
     yield _Verdict("the VOUT pin when barely lit", lit_v >= least_v, limit)

@@ -2,7 +2,19 @@
 
 from . import Command
 
-GROUPS = {"Build a board": ("boards", "init", "check", "wiring", "curve", "flash", "selftest")}
+GROUPS = {
+    "Build a board": (
+        "boards",
+        "init",
+        "check",
+        "parts",
+        "wiring",
+        "curve",
+        "flash",
+        "export",
+        "selftest",
+    )
+}
 
 
 def declare(command: Command) -> None:
@@ -14,6 +26,9 @@ def declare(command: Command) -> None:
     )
     sub.add_argument("-o", "--output", metavar="FILE", help="default MCU-CHIP.toml; - prints it")
     command("check", "check.check", "check a board against its datasheet", True)
+    sub = command("parts", "boards.parts", "list what to buy for a board", True)
+    sub.add_argument("--csv", action="store_true", help="print it for a spreadsheet")
+    sub.add_argument("--svg", metavar="FILE", help="also draw the power stage")
     sub = command("wiring", "boards.wiring", "print a board's connections", True)
     sub.add_argument("--svg", metavar="FILE", help="also draw it")
     sub = command("curve", "curve.curve", "plot level against duty", True)
@@ -32,5 +47,6 @@ def declare(command: Command) -> None:
         action="store_true",
         help="do not ask before installing MicroPython, an --erase, or replacing another main.py",
     )
+    command("export", "boards.export", "print a board as a Python module, for the library", True)
     sub = command("selftest", "selftest.selftest", "let the board check its own wiring")
     sub.epilog = "A lit panel goes dark for a few seconds, and then comes back as it was."

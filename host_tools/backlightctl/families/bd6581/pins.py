@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from ...datasheet import stage
 from ...datasheet.design import Design
-from ...datasheet.parts import GROUND, LOGIC, OPEN, Kind, Part, pull, series, tie
-from ...datasheet.pinout import Fixed, Harm, Pinout, grounded, numbered
+from ...datasheet.parts import GROUND, LOGIC, OPEN, VOUT, Kind, Part, pull, tie
+from ...datasheet.pinout import Fixed, Harm, Pinout, Stage, grounded, numbered
 
 _CURRENT = "LED Current Setting Range"
 _START_OHMS = 47e3  # 13 uA, from that section's table
@@ -13,17 +14,23 @@ _START_OHMS = 47e3  # 13 uA, from that section's table
 def _iseth(design: Design) -> tuple[Part, ...]:
     """Fig.61. The firmware counts on the resistor to ground wherever a GPIO sets the current."""
     given = design.values
-    r_iset = series(given["r_iset"]) if "r_iset" in given else Part(Kind.SERIES, name="r_iset")
+    r_iset = stage.given(design, Kind.SERIES, "RISET", "r_iset", "sets the LED current")
     assumed = design.chip.R_ISET_GROUND if "iseth" in given["gpios"] else None
     to_ground = given.get("r_iset_ground", assumed)
-    return (r_iset, pull(to_ground)) if to_ground else (r_iset,)
+    return (
+        (r_iset, pull(to_ground).used("sets the LED current", r_iset.rating))
+        if to_ground
+        else (r_iset,)
+    )
 
 
 def _fixed(design: Design) -> Iterator[Fixed]:
     """Terminal processing."""
     given = design.values
     if "r_iset_low" in given or design.pulsed_pin() == "pwmdrv":
-        starting = tie(GROUND), series(given.get("r_iset_low", _START_OHMS))
+        purpose = "sets the starting current"
+        resistor = stage.given(design, Kind.SERIES, "RISETL", "r_iset_low", purpose, _START_OHMS)
+        starting = tie(GROUND), resistor
         yield Fixed("ISETL", "C4", starting, "without this starting current the boost is unstable")
     else:
         yield Fixed("ISETL", "C4", (OPEN,))
@@ -48,9 +55,31 @@ def _notes(_design: Design) -> Iterator[str]:
     yield "Ground every unused LED pin."
 
 
+def _stage(design: Design) -> Stage:
+    """Fig.25, and Layout."""
+    supply = stage.joined("VBAT")
+    path = [stage.fuse(design), *stage.surge_stopper(design), stage.input_capacitor(design)]
+    if "vbat" in design.values:  # Fig.42
+        supply = {"VBAT": stage.described(f"its own {design.vbat:g} V")}
+    else:
+        path.append(stage.net("VBAT"))
+    least_v = design.values.get("vbat", design.values.get("vin_min", 0))
+    gate_v = 4 if least_v > 5.5 else 2.5  # Selection of External Parts has a FET of each kind
+    path += [stage.coil(design), stage.switch(Kind.LOW_SWITCH, "M1", "SW", gate_v)]
+    path += [stage.sense_resistor(design, Kind.SENSE, "SENSP"), stage.boost_diode("D1")]
+    pins = supply | stage.joined("SW", "SENSP")
+    pins |= {"SENSN": stage.described("the foot of RCS"), "VDET": (tie(VOUT),)}
+    return Stage((*path, *stage.output(design)), pins | stage.led_pins(design, (tie(GROUND),)))
+
+
 PINOUT = Pinout(
     numbered("rstb D1, pwmdrv C5, pwmpow C2, failsel D3, iseth B4, gnd B5"),
     regulator_number="C3",
+    stage=_stage,
+    stage_numbers=numbered(
+        "vdet A1, sw A3, sensp A4, sensn A5, vbat C1, led1 D5, led2 E5, led3 E4, led4 E3, led5 E2, "
+        "led6 E1"
+    ),
     regulator_farads=1e-6,
     dimming=("pwmdrv", "pwmpow"),
     analog=("iseth",),

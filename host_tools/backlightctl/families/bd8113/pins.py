@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
+from ...datasheet import stage
 from ...datasheet.design import Design
-from ...datasheet.pinout import Pinout, grounded, numbered
+from ...datasheet.parts import Kind, Part, tie
+from ...datasheet.pinout import Pinout, Stage, grounded, numbered
 
 
 def _notes(design: Design) -> Iterator[str]:
@@ -17,9 +19,26 @@ def _notes(design: Design) -> Iterator[str]:
     yield "Leave an unused LED pin open."
 
 
+def _stage(design: Design) -> Stage:
+    whole = stage.buck_boost(design)
+    if design.values.get("ss_diode"):  # Procedure 9
+        diode = Part(Kind.DIODE, name="silicon", reference="DSS")
+        diode = diode.used("empties CSS as the supply falls", "CIN's voltage")
+        whole.pins["SS"] = (tie("VCC"), diode, *whole.pins["SS"])
+    note = (
+        "An open D1 or D2 can destroy the driver, so the datasheet advises two of each in parallel."
+    )
+    return whole._replace(notes=(note,))
+
+
 PINOUT = Pinout(
     numbered("en 4, pwm 8, sync 6, fail1 9, fail2 10, leden 11, vdac 15, gnd 7"),
     regulator_number="24",
+    stage=_stage,
+    stage_numbers=numbered(
+        "comp 1, ss 2, vcc 3, rt 5, led1 12, led2 13, ovp 14, iset 16, outl 18, sw 20, outh 21, "
+        "cs 22, boot 23"
+    ),
     analog=("vdac",),
     straps=("leden",),
     series_ohms=1e3,  # Absolute maximum ratings. It costs 50 mV of a high, and 20 ns of an edge
