@@ -1,5 +1,6 @@
 """A dashboard in a car: the light around it, its lamps and its ignition."""
 
+from backlightctl.sim import controls
 from backlightctl.sim.waves import HIGH, LOW
 from support import lightness
 
@@ -34,3 +35,9 @@ def level_in(virtual, lux):
 def power_cycle(virtual):
     virtual.reset("power")
     virtual.run(1000)
+
+
+def play(virtual, line, wait_ms=0):
+    """As `backlightctl play` does."""
+    controls.perform(virtual, ["play", *line.split()])
+    virtual.run(wait_ms)

@@ -11,13 +11,17 @@ if False:
 
     from .inputs import Sensor
     from .inputs.ambient import Ambient
+    from .inputs.buttons import Buttons
     from .inputs.ignition import Ignition
     from .inputs.illumination import Illumination
     from .inputs.vout import Vout
     from .memory.faultlog import FaultLog
     from .ports.base import Port
 
+MOST_LUX = 200_000  # that it can be told
 IDLE_MS = 25
+BUTTON_MS = 5  # while a button is down or has just moved
+NOTCH_FADE_MS = 100
 
 
 class Controller:
@@ -45,6 +49,7 @@ class Controller:
         self._ambient: Ambient | None = None
         self._lamps: Illumination | None = None
         self._ignition: Ignition | None = None
+        self._buttons: Buttons | None = None
         self._vout: Vout | None = None
         if "illumination" in board:  # first, as it takes a while to read
             self.lamps()
@@ -66,6 +71,7 @@ class Controller:
 
         self.log = log
         self._sense_vout()
+        self._add_controls()
         if self._port.uncalibrated:
             log.record("adc_uncalibrated", "fallback")
         for sensor in self.inputs:
@@ -193,7 +199,24 @@ class Controller:
             dimmer.go(0, 0)  # a stop overtook a fade to off
         self.fade_ms = fade_ms = dimmer.step()
         self.busy = wanted and not supervisor.running and not supervisor.starved
-        return min(wait_ms, fade_ms or IDLE_MS, IDLE_MS if ready else 2)
+        idle_ms = BUTTON_MS if self._buttons and self._buttons.stirring else IDLE_MS
+        return min(wait_ms, fade_ms or idle_ms, idle_ms if ready else 2)
+
+    def _add_controls(self) -> None:
+        config = self.configuration.plan.config
+        if "buttons" in config:
+            from .inputs.buttons import Buttons
+
+            self._buttons = Buttons(config["buttons"], self._port, self.arbiter, self._turn)
+            self.inputs.append(self._buttons)
+        if "knob" in config:
+            from .inputs.knob import Knob
+
+            self.inputs.append(Knob(config["knob"], self._port, self._turn))
+
+    def _turn(self, notches: int) -> None:
+        self.nudge(notches, NOTCH_FADE_MS, True)
+        self.arbiter.waive_timeout()
 
     def _sense_vout(self) -> None:
         supervisor = self.supervisor

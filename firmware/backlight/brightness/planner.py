@@ -12,7 +12,7 @@ class Planner:
     def __init__(self) -> None:
         self.due = False
         self.course: Course | None = None  # of a long fade
-        self._fade_ms = 0
+        self._fade_ms = 0  # in a long fade, the time to rejoin it; 0 for a light that is on it
         self._long_ms = 0  # of a long fade that `take` has yet to lay out
 
     def begin(self, fade_ms: int, to_ceiling: bool) -> None:
@@ -26,7 +26,7 @@ class Planner:
 
     def adjust(self, fade_ms: int) -> None:
         """The request or a ceiling has moved by itself. A long fade keeps its time."""
-        self._fade_ms, self.due = fade_ms, True
+        self._fade_ms, self.due = fade_ms or 1, True
 
     def take(self, seen: int, lit: bool, end: int, goal: int, ceiling: int) -> "tuple[int, int]":
         """The level that the dimmer is to head for from `seen`, and the ms to take.
@@ -48,7 +48,7 @@ class Planner:
         course = self.course
         if course and shown:
             if course.step(elapsed_ms) and not self.due:
-                self.adjust(0)
+                self._fade_ms, self.due = 0, True
             if not course.left_ms:
                 self.course = None
         elif course and not on:

@@ -4,6 +4,7 @@ import json
 
 from ..brightness import levels
 from ..config import settings
+from ..controller import MOST_LUX
 from ..driver.dimmer import LONGEST_FADE_MS
 from ..errors import Refused
 from .report import Report, dim_level, truth
@@ -15,7 +16,6 @@ if False:
     from ..controller import Controller
     from .link import Verbs
 
-MOST_LUX = 200_000
 USAGE = (
     "set LEVEL|+STEP|-STEP [FADE_MS]",
     "get",

@@ -23,6 +23,9 @@ _NO_PIN = "the MCU cannot read that pin"
 _CAUSES: "dict[str, tuple[str, ...]]" = {
     "illumination_sensor": (_NO_PIN,),
     "ignition_sensor": (_NO_PIN,),
+    "buttons_sensor": (_NO_PIN,),
+    "knob_sensor": (_NO_PIN,),
+    "button_stuck": ("a button is jammed or was held at power-on, or its wire is grounded",),
     "ambient_sensor": ("the light sensor is open, shorted, saturated or not answering", _NO_PIN),
     "temperature_sensor": ("the NTC or its wire is open or shorted", _NO_PIN),
     "vout_sensor": (

@@ -7,6 +7,7 @@ asked for is never touched. It ends by itself, whatever the host does, and then 
 import json
 import sys
 
+from .controls import read_controls
 from .trial import Trial
 
 if False:
@@ -17,6 +18,7 @@ _PROBES = ("backlight.ports.probe", "backlight.ports.pio_counter")
 
 def begin(controller: "Controller") -> None:
     trial = Trial(controller)
+    trial.report.update(read_controls(controller))
 
     def step(elapsed_ms: int) -> int:
         wait_ms = trial.step(elapsed_ms)

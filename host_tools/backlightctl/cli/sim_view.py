@@ -16,15 +16,21 @@ from .keyboard import keyboard
 from .output import fields, table
 
 FAULT_KEYS = "123456789abcefgijklopuy"
-ACTIONS = {  # key: (its legend, its words)
-    "v": ("crank", ["play", "crank"]),
-    "w": ("worst crank", ["play", "crank", "worst"]),
-    "h": ("heal all", ["heal"]),
-    "r": ("reset", ["play", "reset"]),
+ACTIONS = {  # key: (any input that it needs, its legend, its words)
+    "+": ("up", "up", "play press up"),
+    "-": ("down", "down", "play press down"),
+    "0": ("power", "power", "play press power"),
+    ">": ("knob_a", "turn up", "play turn 1"),
+    "<": ("knob_a", "turn down", "play turn -1"),
+    "v": ("", "crank", "play crank"),
+    "w": ("", "worst crank", "play crank worst"),
+    "h": ("", "heal all", "heal"),
+    "r": ("", "reset", "play reset"),
 }
 CYCLES = {  # key: (any input that it needs, what it plays, the values that it goes through)
     "d": ("ambient", "lux", ("20000", "300", "30", "1")),
     "n": ("illumination", "lights", ("on", "30%", "off")),
+    "x": ("ignition", "ignition", ("off", "on")),
     "t": ("temperature", "temperature", ("60", "80", "95", "25")),
     "s": ("", "supply", ("9", "6", "3", "0", "12")),
     "m": ("", "mcu", ("shared", "own")),
@@ -33,7 +39,8 @@ CYCLES = {  # key: (any input that it needs, what it plays, the values that it g
 
 def show(virtual: VirtualBoard, server: Server, stopping: Callable[[], bool]) -> None:
     faults = dict(zip(FAULT_KEYS, virtual.faults(), strict=False))
-    present = {"", *virtual.board.input_gpios()}
+    present = {"", *virtual.board.input_gpios(), "ambient" if virtual.circuit.i2c else ""}
+    actions = {key: action[1:] for key, action in ACTIONS.items() if action[0] in present}
     cycles = {key: cycle[1:] for key, cycle in CYCLES.items() if cycle[0] in present}
     presses, drawn_at = dict.fromkeys(cycles, 0), 0.0
     played: dict[str, str] = {}
@@ -47,12 +54,12 @@ def show(virtual: VirtualBoard, server: Server, stopping: Callable[[], bool]) ->
                 played[name] = steps[presses[key] % len(steps)]
                 presses[key] += 1
                 controls.perform(virtual, ["play", name, played[name]])
-            elif key in ACTIONS:
-                controls.perform(virtual, ACTIONS[key][1])
+            elif key in actions:
+                controls.perform(virtual, actions[key][1].split())
             server.step()
             if time.monotonic() > drawn_at + 0.1:
                 drawn_at = time.monotonic()
-                keys = faults | {key: cycle[0] for key, cycle in cycles.items()}
+                keys = faults | {key: does[0] for key, does in (cycles | actions).items()}
                 title = Text(f"{virtual.board.name} at {server.url}")
                 live.update(Panel(_view(virtual, keys, played), title=title), refresh=True)
 
@@ -79,7 +86,7 @@ def _view(virtual: VirtualBoard, keys: dict[str, str], played: dict[str, str]) -
     if seen["uncontrolled"]:
         rows["uncontrolled"] = seen["uncontrolled"]
     rows |= {"injected": seen["injected"], "rules broken": seen["rules_broken"][-1:]}
-    keys = keys | {key: does for key, (does, _) in ACTIONS.items()} | {"q": "quit"}
+    keys = keys | {"q": "quit"}
     legend = [f"{key} {does}" for key, does in keys.items()]
     legend += [""] * (-len(legend) % 4)
     grid = table(legend[start : start + 4] for start in range(0, len(legend), 4))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from . import driver, pins
+from . import driver, inputs, pins
 from .readings import FAIL, NOT_TESTABLE, PASS, Check, Readings
 
 __all__ = ["FAIL", "NOT_TESTABLE", "PASS", "Check", "judge"]
@@ -14,7 +14,10 @@ def judge(info: dict[str, Any], report: dict[str, Any]) -> list[Check]:
     parts = (
         pins.shorts,
         pins.pull_downs,
-        pins.sensors,
+        inputs.sensors,
+        inputs.light_sensor,
+        inputs.car_wires,
+        inputs.contacts,
         pins.pwm,
         pins.sync,
         driver.start,

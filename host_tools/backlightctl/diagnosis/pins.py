@@ -1,4 +1,4 @@
-"""What the MCU's own pins show: shorts, resistors, sensors, and the signals that it makes."""
+"""What the MCU's own pins show: shorts, resistors, and the signals that it makes."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,7 +13,6 @@ from .readings import (
     duration,
     likely,
     pin_names,
-    volts,
 )
 
 LEAST_PULSE_US, LEAST_GAP_US = 3, 60  # for `machine.time_pulse_us` to catch a whole pulse
@@ -22,19 +21,6 @@ PERIOD_SLACK_US = 30  # for the interpreter, which reads the clock after each pu
 SYNC_SLACK = 0.02  # the counter's rounding at 2.4 MHz is 1 %
 SYNC_SHARE = range(35, 66)  # 50 %, and six standard errors of 400 samples
 NO_RUN = "it is made only while the driver runs"
-# The name, and the mistakes behind a reading that is too low and one that is too high.
-SENSORS = {
-    "ambient": (
-        "Light sensor",
-        "its wire is open or grounded, or it has no supply",
-        "its wire is shorted to 3.3 V, or valid_max is too low",
-    ),
-    "temperature": (
-        "NTC",
-        "the NTC is shorted, or its resistor to 3.3 V is missing",
-        "the NTC or its wire is open",
-    ),
-}
 
 
 def _bridges(readings: Readings) -> list[tuple[str, ...]]:
@@ -102,23 +88,6 @@ def pull_downs(readings: Readings) -> Iterator[Check]:
     order = (FAIL, PASS, NOT_TESTABLE)
     for (result, words), names in sorted(alike.items(), key=lambda item: order.index(item[0][0])):
         yield Check("Pull-downs", result, pin_names(names) + words)
-
-
-def sensors(readings: Readings) -> Iterator[Check]:
-    for key, sensor in sorted(readings.report["sensors"].items()):
-        name, too_low, too_high = SENSORS[key]
-        mv, (least_mv, most_mv) = sensor["mv"], sensor["valid_mv"]
-        span = f"{volts(least_mv)} to {volts(most_mv)}"
-        if mv < 0:
-            yield Check(name, FAIL, "the MCU cannot read that pin: choose another ADC pin")
-        elif least_mv <= mv <= most_mv:
-            yield Check(name, PASS, f"{volts(mv)}, within {span}")
-        else:
-            cause = likely(too_low if mv < least_mv else too_high)
-            yield Check(name, FAIL, f"{volts(mv)}, outside {span}. {cause}")
-    if readings.report["illumination"]:
-        advice = "either level is valid: switch the car's lights, and see `night` in `status`"
-        yield Check("Lights wire", NOT_TESTABLE, advice)
 
 
 def pwm(readings: Readings) -> Iterator[Check]:

@@ -11,6 +11,7 @@ from .i2c import Bus
 from .models import MODELS, TYPICAL
 from .models.base import between
 from .spare import SparePins
+from .switches import Switches
 from .waves import HIGH, LOW, Wave
 from .wires import Wires
 
@@ -73,6 +74,8 @@ class Circuit:
         self.spare = SparePins(board, self._put)
         self.release_all()
         self.illuminate(LOW)
+        self.ignite(True)
+        self.switches = Switches(board, clock, self._put)
 
     def drive(self, gpio: int, wave: Wave) -> None:
         if gpio in self._outputs:
@@ -124,10 +127,22 @@ class Circuit:
         if fault == "vout_stuck":
             self._stuck_v = self.volts(self.board.input_gpios()["vout"][0])
         self.sensor_faults.add(fault)
+        self.switches.jam("button_stuck" in self.sensor_faults)
+
+    def mend_sensors(self, fault: str | None) -> None:
+        """One fault, or with None all of them."""
+        self.sensor_faults -= {fault} if fault else set(self.sensor_faults)
+        self.switches.jam("button_stuck" in self.sensor_faults)
 
     def illuminate(self, wave: Wave) -> None:
         """The car's illumination wire, where high is lights on."""
-        if wiring := self.board.input_gpios().get("illumination"):
+        self._car_wire("illumination", wave)
+
+    def ignite(self, on: bool) -> None:
+        self._car_wire("ignition", HIGH if on else LOW)
+
+    def _car_wire(self, name: str, wave: Wave) -> None:
+        if wiring := self.board.input_gpios().get(name):
             self._put(wiring[0], wave.inverted() if wiring[1] else wave)
 
     def force_flag(self, name: str, wave: Wave | None) -> None:

@@ -11,7 +11,7 @@ from typing import Any, Self
 from .. import wire
 from ..board import Board
 from ..deploy import bundle
-from . import i2c
+from . import i2c, switches
 from .circuit import SENSOR_FAULTS, Circuit
 from .clock import MS, Clock
 from .esp32 import Esp32
@@ -152,7 +152,9 @@ class VirtualBoard:
             for name, (sensor, _) in SENSOR_FAULTS.items()
             if sensor in present
         }
-        return self.model.FAULTS | sensors | (i2c.FAULTS if self.circuit.i2c else {}) | MCU_FAULTS
+        sensors |= i2c.FAULTS if self.circuit.i2c else {}
+        sensors |= switches.FAULTS if self.circuit.switches.buttons else {}
+        return self.model.FAULTS | sensors | MCU_FAULTS
 
     def inject(self, fault: str, string: int = 1) -> None:
         self._require_known(fault)
@@ -160,7 +162,7 @@ class VirtualBoard:
             self._hung = True
         elif fault == "crash":
             self.raise_next = RuntimeError("injected crash")
-        elif fault in SENSOR_FAULTS | i2c.FAULTS:
+        elif fault in SENSOR_FAULTS | i2c.FAULTS | switches.FAULTS:
             self.circuit.break_sensor(fault)
         else:
             self.model.inject(fault, string)
@@ -180,7 +182,7 @@ class VirtualBoard:
         if fault and fault not in MISTAKES:
             self._require_known(fault)
         self.circuit.wires.mend(fault)
-        self.circuit.sensor_faults -= {fault} if fault else {*SENSOR_FAULTS, *i2c.FAULTS}
+        self.circuit.mend_sensors(fault)
         self.model.heal(fault)
 
     def _require_known(self, fault: str) -> None:
