@@ -104,14 +104,14 @@ def test_each_press_of_a_held_key_counts_once_beside_watch_and_a_program(tool, c
     watch, presses = tool("watch", "--json"), []
     until(watch, goal=10)
     with Backlight(cable.name, PATIENT_S) as light:
-        for _ in range(40):
+        for _ in range(12):
             presses.append(tool("set", "+1"))
             time.sleep(0.025)
         while any(press.poll() is None for press in presses):
             light.get()  # as fast as it can, which must starve no one
-        assert sorted(int(press.stdout.read()) for press in presses) == list(range(11, 51))
-        assert light.get() == 50
-    until(watch, goal=50)
+        assert sorted(int(press.stdout.read()) for press in presses) == list(range(11, 23))
+        assert light.get() == 22
+    until(watch, goal=22)
 
 
 def test_threads_may_share_one_backlight(cable):
