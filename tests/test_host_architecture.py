@@ -10,6 +10,7 @@ import backlightctl
 # From the bottom up. A package or module imports only from the layers below its own.
 LAYERS = (
     ("errors", "resources", "units"),
+    ("words",),
     ("datasheet", "events", "ports", "wire"),
     ("families", "turns"),
     ("board", "connection", "diagnosis"),

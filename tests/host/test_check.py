@@ -90,7 +90,7 @@ OPTIONAL = {
 # These follow from the datasheets' own circuits, and the manual explains each.
 KNOWN = {
     "BD8113": ["the start"],
-    "BD81A44": ["OVP pin before a start"],
+    "BD81A44": ["LED pin voltage at the peak supply", "OVP pin before a start"],
     "BD6581": ["junction temperature with a string open"],
 }
 RELEASED = sorted((support.ROOT / "tests/host/released-boards").glob("*.toml"))
@@ -165,7 +165,7 @@ def test_the_peak_current_follows_the_topology(topology, series, peak_a):
         ("BD81A76", {"pins": {"en": None}}, "pins.en", "GPIO"),
         ("BD81A76", {"power": {"c_out": None}}, "power.c_out", "timing"),
         ("BD6581", {"power": {"latch_faults": True}}, "power.latch_faults", "pwmpow"),
-        ("BD82A26", {"leds": {"bundled": True}}, "dimming.phase_delay", "bundled"),
+        ("BD82A26", {"leds": {"bundled": True, "current": None}}, "dimming.phase_delay", "bundled"),
         ("BD8113", {"pins": {"vdac": None}}, "pins.vdac", "open"),
     ],
 )
@@ -184,6 +184,7 @@ def test_a_pulse_that_the_mcu_cannot_make_is_a_warning_with_a_frequency_that_can
 @pytest.mark.parametrize(("r_iset", "status"), [("47k", 0), ("30k", 1)])
 def test_errors_exit_1_and_warnings_0_and_json_says_the_same(run, tmp_path, r_iset, status):
     text = (resources.BOARDS / "pico-bd81a76.toml").read_text()
+    text = text.replace('"55mA"', '"120mA"')
     path = tmp_path / "mine.toml"
     path.write_text(text.replace('"100k"', f'"{r_iset}"').replace('"75m"', '"51m"'))
     plain, as_json = run("check", path), run("--json", "check", path)

@@ -269,6 +269,6 @@ def test_an_example_that_breaks_its_own_sheet_is_named_in_the_manual(
     figures, errors, _ = judged(chip, values)
     assert errors == rules
     assert {name: figures[name] for name in printed} == pytest.approx(printed, rel=1e-3)
-    manual = (support.ROOT / "docs/check.md").read_text("utf-8").partition("own mistakes\n")[2]
-    manual = manual.partition("These pass")[0]
+    manual = (support.ROOT / "docs/errata.md").read_text("utf-8")
+    manual = manual.partition("## Passed")[0]
     assert [row for row in manual.splitlines() if row.startswith(f"| {chip}") and words in row]

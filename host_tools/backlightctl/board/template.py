@@ -6,9 +6,10 @@ from .. import resources
 from .mcus import Mcu
 from .reader import load
 
-_COMMENTS = {
+COMMENTS = {
     "topology": "as the driver board is built",
-    "vin_min": "the supply while cranking, and while charging",
+    "vin_min": "the supply's range in which the panel is fully lit",
+    "vin_peak": "a load dump, after any clamp",
     "r_rt": "sets the oscillator, and with it the latch delays",
     "r_iset": "sets the LED current",
     "r_ovp_top": "from VOUT to the OVP pin",
@@ -17,6 +18,7 @@ _COMMENTS = {
     "c_ss": "soft start",
     "ambient_max": "around the driver chip",
     "series": "LEDs in each string",
+    "current": "the panel's rating for one string",
     "curve": 'or "gamma", "log", "linear", "table"',
 }
 
@@ -43,7 +45,7 @@ def write(chip: str, package: str, mcu: Mcu) -> str:
             line += '  # a GPIO, or "low" or "high" where the pin is tied'
         elif key in gpios:
             line = re.sub(r"= \d+", f"= {gpios[key]}", line, count=1)
-        elif key in _COMMENTS and "#" not in line:
-            line += f"  # {_COMMENTS[key]}"
+        elif key in COMMENTS and "#" not in line:
+            line += f"  # {COMMENTS[key]}"
         lines.append(line)
     return "\n".join(lines) + "\n"

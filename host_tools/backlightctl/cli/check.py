@@ -41,6 +41,8 @@ def _text(report: Report) -> str:
         rows = ((skipped.rule, f"needs {skipped.needs}") for skipped in report.not_checked)
         parts.append("Not checked\n" + table(rows, "  "))
     parts += [f"{finding.severity}: {finding}" for finding in report.findings]
+    if any(skipped.needs == "leds.current" for skipped in report.not_checked):
+        parts.append("Without leds.current, this check cannot judge if the panel is overdriven.")
     errors = len(report.errors)
     parts.append(
         f"Errors: {errors}. Warnings: {len(report.findings) - errors}. "

@@ -1,6 +1,6 @@
 """A chip's whole datasheet: its figures, with its pins and rules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, ClassVar
 
 from . import verdicts
@@ -24,6 +24,8 @@ class Design(Circuit):
     LED_A: ClassVar[tuple[float, float]]  # the least and the most that one LED pin can be set to
     LED_PIN_V: ClassVar[tuple[float, float]]  # least and greatest in regulation, with any parts
     CHOICES: ClassVar[dict[str, tuple[Any, ...]]] = {}  # to advise for a key or pin that is refused
+    PARTS_LIST: ClassVar[dict[str, float]]  # the datasheet's, from which a new design starts
+    VARIANTS: ClassVar[tuple[dict[str, Any], ...]] = ()  # for a new design, if they mend a finding
     TO_MEASURE: ClassVar[dict[str, str]] = {}  # rules that no arithmetic settles, with sections
     OVERDRIVEN: ClassVar[tuple[str, str] | None] = None  # severity and limit of a direct strap
 
@@ -48,15 +50,15 @@ class Design(Circuit):
     def judge(self, report: Report, advise: bool = True) -> None:
         """The advice here mends one rule. `rules.check` holds it against all the others."""
         self.list_figures(report)
-        self.apply_rules(report, advise)
+        self.apply_rules(report, self.RULES, advise)
 
     def list_figures(self, report: Report) -> None:
         for name, figure in self._figures().items():
             if figure.label:
                 self._list(name, figure, report)
 
-    def apply_rules(self, report: Report, advise: bool = False) -> None:
-        for rule in self.RULES:
+    def apply_rules(self, report: Report, rules: Iterable[Rule], advise: bool = False) -> None:
+        for rule in rules:
             try:
                 finding = verdicts.judge(self, rule, report) if rule.when(self) else None
             except MissingError as missing:

@@ -21,6 +21,12 @@ def standard_values(near: float) -> list[float]:
     return sorted(_STANDARD, key=lambda value: abs(math.log(value / (near or 1e-3))))
 
 
+def precise_values(near: float, each_way: int = 12) -> list[float]:
+    """Values of the E96 series, which 1 % resistors come in, in rising order."""
+    step = round(96 * math.log10(near))
+    return [float(f"{10 ** (n / 96):.3g}") for n in range(step - each_way, step + each_way + 1)]
+
+
 def remedies(design: Circuit, rule: Rule) -> Iterator[dict[str, str]]:
     """Each as keys with their values, written as for the user."""
     for change in rule.remedies:
@@ -83,5 +89,4 @@ def _candidates(design: Circuit, name: str, key: keys.Key) -> Iterator[list[floa
         yield [now * 1e3, now / 1e3]  # a wrong prefix
         yield standard[_DECADE : 3 * _DECADE]
     if key.kind == units.OHM and now:  # E96, as a divider's window can lie between two of E24
-        step = round(96 * math.log10(now))
-        yield nearest(float(f"{10 ** (n / 96):.3g}") for n in range(step - 12, step + 13))
+        yield nearest(precise_values(now))

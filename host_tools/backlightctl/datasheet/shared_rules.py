@@ -18,7 +18,7 @@ RATED_CURRENT = Rule(
     "current",
     "current",
     "r_iset",
-    why="which is its rating",
+    why="or the LEDs are overdriven",
 )
 PHASE_LEAD = Rule(
     "phase-lead frequency", "f_zero", 1e3, 10e3, "compensation", "r_pc", WARNING, toleranced=False

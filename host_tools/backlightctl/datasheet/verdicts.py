@@ -103,7 +103,7 @@ def _set_by(design: Circuit, rule: Rule, key: str) -> str:
         for name in design.reads(rule.low, rule.high)
         if name != key and design.values.get(name) not in (None, False, design.defaults.get(name))
     ]
-    return f" (set by {_listed(names)})" if 0 < len(names) <= MOST_NAMED else ""
+    return f" (set by {listed(names)})" if 0 < len(names) <= MOST_NAMED else ""
 
 
 def _off_by(corner: Corner) -> str:
@@ -111,8 +111,8 @@ def _off_by(corner: Corner) -> str:
         f"{name} {abs(factor - 1) * 100:.2g} % {'high' if factor > 1 else 'low'}"
         for name, factor in corner.items()
     ]
-    return f" (with {_listed(parts)})"
+    return f" (with {listed(parts)})"
 
 
-def _listed(words: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+def listed(words: list[str], joint: str = "and") -> str:
+    return f" {joint} ".join(filter(None, (", ".join(words[:-1]), words[-1])))

@@ -40,7 +40,7 @@ def _blank(board: Board) -> Report:
 
 
 def _apply_rules(board: Board, circuit: Design, found: Report) -> None:
-    circuit.apply_rules(found)
+    circuit.apply_rules(found, circuit.RULES)
     panel.judge(circuit, found)
     firmware.judge(board, circuit, found)
     mcu.judge(board, found)

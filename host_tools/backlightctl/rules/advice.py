@@ -12,6 +12,7 @@ from ..board.reader import amended
 from ..datasheet.keys import MissingError
 from ..datasheet.remedies import remedies
 from ..datasheet.report import ERROR, Finding
+from ..datasheet.shared_rules import RATED_CURRENT
 from ..errors import BoardFileError
 from . import firmware
 
@@ -104,6 +105,9 @@ class _Search:
         for change in _proposals(self._board, finding):
             after = self.findings(change)
             if after is None or _name(finding) in _known(after):
+                continue
+            overdriven = any(other.rule == RATED_CURRENT.name for other in after)
+            if overdriven and keys.path(RATED_CURRENT.key) in change:  # it may have got worse
                 continue
             if _known([other for other in after if other.severity == ERROR]) <= present:
                 return change

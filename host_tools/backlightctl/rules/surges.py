@@ -43,7 +43,7 @@ def _broken(design: Design) -> list[Rule]:
 
 
 def _surge(design: Design, name: str, volts: float, lasts: bool) -> Surge:
-    design = design.at(vin_peak=volts)
+    design = design.at(vin_peak=volts, vin_jump=volts)
     broken = {rule.of for rule in _broken(design)}
     lifted = boosting(design) and design.led_pin_surge > design.led_pin_v[1]
     parts = f"must stand {_volts(volts)} at the input"
@@ -52,17 +52,19 @@ def _surge(design: Design, name: str, volts: float, lasts: bool) -> Surge:
     if "vin_peak" in broken:
         chip = f"can be destroyed, as it is rated for {_volts(design.vin_rating)}"
         return Surge(name, volts, chip, parts, "may go dark, or lose their current limit")
-    chip = "stands it"
+    chip = "is within its voltage rating"
     if not _operates(design, volts):
         chip += ", but is not specified to work there"
     if lifted:
         chip += f", and burns up to {units.show(design.power_at(volts), WATT, 2)}"
     if lifted and lasts and "ambient_max" in design.values:
         chip += f", which heats it to {design.junction_jump:.0f} {CELSIUS}"
+    elif "junction_jump" in broken:
+        chip += ", which it can bear only briefly"
     strings = "keep their current"
     if "led_pin_surge" in broken:
         strings = "can be taken for shorted, and are then dark until the firmware restarts the chip"
-    elif "junction_jump" in broken and lasts:
+    elif "junction_jump" in broken:
         strings += ", unless the chip overheats and stops"
     return Surge(name, volts, chip, parts, strings)
 
@@ -76,7 +78,7 @@ def _operates(design: Design, volts: float) -> bool:
 def _clamp(design: Design) -> str:
     most = clamp_v(design)
     if design.vin_peak <= most:
-        return f"The board stands peaks of up to {_volts(most)}."
+        return f"A peak of {_volts(design.vin_peak)} needs no further clamp."
     words = f"Clamp the supply at {_volts(most)} or less."
     if most <= JUMP_START_V:
         words += " A TVS diode would burn in a jump start: use a surge stopper or a cut-off."

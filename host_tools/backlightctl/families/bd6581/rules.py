@@ -22,7 +22,7 @@ from ...datasheet.shared_rules import (
     surge_short_rule,
 )
 from ...units import AMP, CELSIUS, FARAD, HERTZ, OHM, SECOND, VOLT, WATT
-from . import pins
+from . import parts_list, pins
 
 OPERATING = "Recommended Operating Range"
 ELECTRICAL = "Electrical Characteristic"
@@ -62,6 +62,8 @@ class Bd6581(Converter):
     }
     PINOUT = pins.PINOUT
     CHOICES: ClassVar[dict[str, tuple[Any, ...]]] = {"input": ("pwmdrv",)}
+    PARTS_LIST = parts_list.PARTS
+    VARIANTS = parts_list.VARIANTS
     RATING_V = OVP_V[2]  # its OVP is fixed
     SUPPLY_RATING_V = 25  # of VBAT and the LED pins
     LED_A = (0.01, 0.025)
@@ -117,7 +119,7 @@ class Bd6581(Converter):
             WARNING,
             when=lambda design: design.other_pins and not design.given("latch_faults"),
             why="as the output then rises until the other strings' pins reach their limit",
-            remedies=({"input": "pwmpow", "latch_faults": True},),
+            remedies=parts_list.VARIANTS,
         ),
         Rule("PWM frequency", "frequency", "frequency_min", "frequency_max", "Brightness Control"),
         setting("LED current", "i_led", *LED_A, CURRENT, "r_iset"),

@@ -23,7 +23,7 @@ from ...datasheet.shared_rules import (
     sync_rules,
 )
 from ...units import AMP, HERTZ, OHM, SECOND, VOLT, WATT
-from . import pins
+from . import parts_list, pins
 
 OPERATING = "Operating conditions"
 RATINGS = "Absolute maximum ratings"
@@ -49,6 +49,7 @@ class Bd8113(Converter):
     }
     PINOUT = pins.PINOUT
     CHOICES: ClassVar[dict[str, tuple[Any, ...]]] = {"vdac": ("high",)}
+    PARTS_LIST = parts_list.PARTS
     RATING_V = SUPPLY_RATING_V = 36
     LED_A = (0, 0.15)  # the note names no least
     LED_PIN_V = (0.9, 1.0)  # Procedure 1 counts 1.0 V

@@ -25,7 +25,7 @@ from ...datasheet.shared_rules import (
     sync_rules,
 )
 from ...units import AMP, FARAD, HERTZ
-from . import pins
+from . import parts_list, pins
 from .figures import OPERATING, PROTECTION, Figures
 
 CONSTANTS = "Operating Conditions (External Constant Range)"
@@ -58,6 +58,7 @@ class Bd81a(Figures):
         **keys.BOOTSTRAP,
         "power.i_discharge": Key(AMP, device=True),
     }
+    PARTS_LIST = parts_list.PARTS
     RATING_V = SUPPLY_RATING_V = 40
     LED_A = (0.02, 0.12)
     LED_PIN_V = (0.9, 1.1)

@@ -25,7 +25,7 @@ from ...datasheet.shared_rules import (
     sync_rules,
 )
 from ...units import FARAD, OHM, VOLT
-from . import pins
+from . import parts_list, pins
 from .figures import OPERATING, Figures
 
 CONSTANTS = "Operating Conditions (External Constant Range)"
@@ -60,6 +60,8 @@ class Bd82a26(Figures):
     }
     PINOUT = pins.PINOUT
     CHOICES: ClassVar[dict[str, tuple[Any, ...]]] = {"dimsel": ("pwm",)}
+    PARTS_LIST = parts_list.PARTS
+    VARIANTS = parts_list.VARIANTS
     RATING_V = SUPPLY_RATING_V = 50
     LED_A = (0.05, 2500 / 18e3)  # the least RISET keeps it under the 150 mA of its table
     LED_PIN_V = (0.4, 0.98)  # over the whole range of RISET

@@ -1,0 +1,15 @@
+"""The parts of the BD81A's PCB Board External Components List."""
+
+PARTS: dict[str, float] = {
+    "r_rt": 27e3,
+    "r_ovp_bottom": 20e3,
+    "inductor": 22e-6,
+    "c_in": 10e-6,
+    "c_out": 40e-6,
+    "ripple_max": 0.85,  # by Selection 5, what these parts give at their worst
+    "c_vreg": 2.2e-6,
+    "c_boot": 0.1e-6,
+    "c_ss": 0.1e-6,
+    "c_pc": 10e-9,
+    "r_pc": 5.1e3,
+}
