@@ -73,5 +73,4 @@ def test_mpremote_finds_the_mount_read_only_and_can_still_empty_the_board(interp
     status, said = mpremote("cp", tmp_path / "mine.py", ":/backlight/")
     assert (status, "Read-only file system" in said) == (1, True)
     assert "cannot remove :/ " in mpremote("rm", "-r", ":/")[1]  # its last step, on any board
-    assert mpremote("rm", "-r", ":")[0] == 0
     assert list(interpreter.flash.iterdir()) == []

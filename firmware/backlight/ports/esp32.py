@@ -126,9 +126,9 @@ class Esp32(Port):
         return reader(adc.read_u16, _CLASSIC)
 
     def ticker(self, tick_ms: int, callback: "Callable[[int], None]") -> "Ticker":
-        from .ticker import Esp32Ticker
+        from .shared_ticker import SharedTicker
 
-        return Esp32Ticker(tick_ms, callback)
+        return SharedTicker(machine.Timer(0), tick_ms, callback)
 
     def console(self) -> "Console":
         from .console import Esp32Console

@@ -78,9 +78,9 @@ class Rp2(Port):
         return lambda: (read() + read() + read() + read()) * 825 >> 16
 
     def ticker(self, tick_ms: int, callback: "Callable[[int], None]") -> "Ticker":
-        from .ticker import Rp2Ticker
+        from .ticker import Ticker
 
-        return Rp2Ticker(tick_ms, callback)
+        return Ticker(machine.Timer(-1), tick_ms, callback)
 
     def console(self) -> "Console":
         from .console import Rp2Console

@@ -11,9 +11,13 @@ _SLACK_US = 500  # for a callback to be late in, and to do its work
 
 
 class Ticker:
-    """Tells its callback how many ticks have passed by the clock, however late its timer is."""
+    """Tells its callback how many ticks have passed by the clock, however late its timer is.
 
-    def __init__(self, tick_ms: int, callback: "Callable[[int], None]") -> None:
+    On rp2 that is a hard interrupt, which runs only in a fade, and takes an alarm from a pool.
+    """
+
+    def __init__(self, timer: Timer, tick_ms: int, callback: "Callable[[int], None]") -> None:
+        self._timer = timer
         self._tick_us = tick_ms * 1000
         self._callback = callback
         self._counted_to = 0
@@ -33,63 +37,19 @@ class Ticker:
             self._detach()
 
     def _attach(self, period_us: int) -> None:
-        raise NotImplementedError
-
-    def _detach(self) -> None:
-        raise NotImplementedError
-
-    def _on_timer(self, _timer: object) -> None:
-        ticks = time.ticks_diff(time.ticks_us(), self._counted_to) // self._tick_us
-        if ticks > 0 and self.running:  # calls can pile up behind a late one, and outlast `stop`
-            self._counted_to = time.ticks_add(self._counted_to, ticks * self._tick_us)
-            self._callback(ticks)
-
-
-class Rp2Ticker(Ticker):
-    """A hard interrupt, which runs only in a fade. Its alarm goes back to the pool at each stop."""
-
-    def __init__(self, tick_ms: int, callback: "Callable[[int], None]") -> None:
-        super().__init__(tick_ms, callback)
-        self._timer = Timer(-1)
-        self._handler = self._on_timer  # binding a method allocates, so do it once
-
-    def _attach(self, period_us: int) -> None:
         self._timer.init(  # type: ignore[call-overload]
             mode=Timer.PERIODIC,
             period=period_us,
             tick_hz=1_000_000,
-            callback=self._handler,
+            callback=self._on_timer,
             hard=True,
         )
 
     def _detach(self) -> None:
         self._timer.deinit()
 
-
-class Esp32Ticker(Ticker):
-    """All share one timer, which the first fade of a boot starts, at its period, for good.
-
-    On MicroPython 1.26 to 1.28, about the 255th `Timer.init` resets the timer group, and with it
-    the watchdog and the classic chip's clock (MicroPython issue 19162).
-    """
-
-    _timer: "Timer | None" = None
-
-    def _attach(self, period_us: int) -> None:
-        _attached.append(self)
-        if not Esp32Ticker._timer:
-            Esp32Ticker._timer = timer = Timer(0)
-            timer.init(  # type: ignore[call-overload]
-                mode=Timer.PERIODIC, period=period_us, tick_hz=1_000_000, callback=_tick_attached
-            )
-
-    def _detach(self) -> None:
-        _attached.remove(self)
-
-
-_attached: "list[Ticker]" = []
-
-
-def _tick_attached(timer: object) -> None:
-    for ticker in _attached:
-        ticker._on_timer(timer)
+    def _on_timer(self, _timer: object) -> None:
+        ticks = time.ticks_diff(time.ticks_us(), self._counted_to) // self._tick_us
+        if ticks > 0 and self.running:  # calls can pile up behind a late one, and outlast `stop`
+            self._counted_to = time.ticks_add(self._counted_to, ticks * self._tick_us)
+            self._callback(ticks)
