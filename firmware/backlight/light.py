@@ -1,10 +1,14 @@
 """The firmware as a library: a backlight for your own `main.py`, with no serial protocol."""
 
+import sys
 import time
 
 from . import ports
 from .brightness import levels
-from .controller import Controller
+from .chips.base import gpio
+from .config.configuration import Configuration
+from .config.vetting import is_number, vet
+from .controller import MOST_LUX, Controller
 from .driver.dimmer import LONGEST_FADE_MS
 from .errors import Refused
 from .memory.faultlog import FaultLog
@@ -12,16 +16,82 @@ from .memory.faultlog import FaultLog
 if False:
     from typing import Any
 
+    from .config.plan import Plan
+    from .ports.base import Port
+    from .ports.slices import SliceWatch
+
+_ANALOG_INPUTS = ("ambient.pin", "temperature.pin", "vout.pin")
+
+
+def _within(name: str, value: float, least: int, most: int) -> float:
+    if not (is_number(value) or isinstance(value, bool)) or not least <= value <= most:
+        raise Refused("range", "%s must be a number, %d to %d" % (name, least, most))
+    return value
+
+
+def _level(level: float) -> int:
+    return levels.from_number(_within("level", level, 0, 100))
+
+
+def _fade(fade_ms: float) -> int:
+    return int(_within("fade_ms", fade_ms, 0, LONGEST_FADE_MS))
+
+
+def _switch(on: bool) -> bool:
+    if on not in (True, False):
+        raise Refused("syntax", "on must be True or False")
+    return bool(on)
+
+
+def _require_mcu(board: "dict[str, Any]", port: "Port") -> None:
+    """Also refuses what `vet` does. No pin changes its level."""
+    used = vet(board)
+    if board.get("mcu", "").startswith("esp32" if sys.platform == "rp2" else "rp2"):
+        raise Refused("config", "this board is for an %s: export yours" % board["mcu"], "mcu")
+    for number, key in used.items():
+        analog = key in _ANALOG_INPUTS
+        try:
+            port.adc(number) if analog else port.require(number)
+        except (OSError, ValueError):
+            lack = "ADC on GPIO" if analog else "GPIO"
+            raise Refused(
+                "config", "%s: this MCU has no %s %d" % (key, lack, number), key
+            ) from None
+
+
+def _watch_slices(plan: "Plan") -> "SliceWatch | None":
+    """An ESP32 gives each frequency a timer of its own, so it needs none."""
+    if sys.platform != "rp2":
+        return None
+    from .ports.slices import SliceWatch
+
+    chip = plan.chip
+    names = (chip.pwm_pin, chip.analog_pin, "sync" if plan.sync_hz else "")
+    wires = {name: gpio(chip.pins.get(name)) for name in names}
+    return SliceWatch({name: wire[0] for name, wire in wires.items() if wire})
+
 
 class Light:
     """Use it in a `with` block, so that the outputs go safe however the program ends.
 
-    `board` has the keys of a board file without their tables, and numbers in SI units.
+    `board` is what `backlightctl export` prints, or the keys of a board file without their tables
+    and in SI units. Each request is carried out by `poll`, `sleep` or `run`.
     """
 
     def __init__(self, board: "dict[str, Any]") -> None:
-        self.controller = Controller(board, ports.detect())
-        self.controller.guard(FaultLog())
+        port = ports.detect()
+        _require_mcu(board, port)
+        self._slices = _watch_slices(Configuration(board, port.counter, {}).plan)
+        self._conflict = False
+        try:
+            self.controller = controller = Controller(board, port)
+        except ValueError as error:  # such as an output on a GPIO that is only an input
+            raise Refused("config", "this MCU cannot use the pins so: %s" % error, "pins") from None
+        controller.guard(FaultLog())
+        self._arbiter = arbiter = controller.arbiter
+        auto, start = board.get("auto", False), board.get("start", "last")
+        controller.set_auto(auto)
+        arbiter.restore(start == "fixed" or (auto and start == "last"), arbiter.request, 0, None)
         self._then = time.ticks_ms()
 
     def __enter__(self) -> "Light":
@@ -30,29 +100,82 @@ class Light:
     def __exit__(self, *_exception: object) -> None:
         self.close()
 
+    # Requests.
+
     def set(self, level: float, fade_ms: int = 0) -> None:
-        """Ask for a level from 0 (off) to 100; `poll` or `sleep` carries it out."""
-        if not 0 <= fade_ms <= LONGEST_FADE_MS:
-            raise Refused("range", "fade_ms must be 0 to %d" % LONGEST_FADE_MS)
-        self.controller.arbiter.set(levels.from_number(level), int(fade_ms))
+        """Ask for a level from 0 (off) to 100."""
+        self._arbiter.set(_level(level), _fade(fade_ms))
+
+    def step(self, change: float, fade_ms: int = 0) -> None:
+        """Go up or down by so many levels. A step turns the light neither on nor off."""
+        size = _level(abs(_within("change", change, -100, 100)))
+        self._heard().nudge(size if change > 0 else -size, _fade(fade_ms))
+
+    def on(self, fade_ms: int = 0) -> None:
+        self._arbiter.switch(True, _fade(fade_ms))
+
+    def off(self, fade_ms: int = 0) -> None:
+        self._arbiter.switch(False, _fade(fade_ms))
+
+    def toggle(self, fade_ms: int = 0) -> None:
+        self._arbiter.toggle(_fade(fade_ms))
+
+    def dim(self, level: "float | None", fade_ms: int = 0) -> None:
+        """Hold the light at or under a level, until None or the next request ends that."""
+        self._heard().arbiter.dim(None if level is None else _level(level), _fade(fade_ms))
+
+    def auto(self, on: bool = True) -> None:
+        self._heard().set_auto(_switch(on))
+
+    def lux(self, lux: float) -> None:
+        """Give a reading of the ambient light, which holds for the board's `lux_timeout`."""
+        self._heard().tell_lux(int(_within("lux", lux, 0, MOST_LUX) + 0.5))
+
+    def lamps(self, on: bool, wheel: "float | None" = None) -> None:
+        """Say whether the car's lamps are on, and at what percentage its dimmer wheel stands."""
+        hundredths = None if wheel is None else _level(_within("wheel", wheel, 0, 100))
+        self._heard().lamps().tell(_switch(on), hundredths)
+
+    def ignition(self, on: bool) -> None:
+        self._heard().ignition().tell(_switch(on))
+
+    def clear(self) -> None:
+        self._conflict = False
+        self._heard().clear()
+
+    def _heard(self) -> Controller:
+        """The program is the host, and any request of its own keeps `host_timeout` away."""
+        self._arbiter.heard_host()
+        return self.controller
+
+    # How it stands.
 
     def level(self) -> float:
         return self.controller.level() / 100
+
+    def target(self) -> float:
+        return self._arbiter.target / 100
 
     def state(self) -> str:
         return self.controller.state()
 
     def fault(self) -> "str | None":
-        return self.controller.fault() or None
+        return self.controller.fault() or ("pwm_conflict" if self._conflict else None)
 
-    def clear(self) -> None:
-        self.controller.clear()
+    # Running it.
 
     def poll(self) -> int:
         """Do what is due, and return the ms within which to call again."""
+        controller, slices = self.controller, self._slices
+        if slices and slices.changed():  # a start sets each slice up again, in the chip's order
+            self._conflict = True
+            controller.supervisor.restart()
         now = time.ticks_ms()
         elapsed_ms, self._then = time.ticks_diff(now, self._then), now
-        return self.controller.step(max(0, elapsed_ms))
+        wait_ms = controller.step(max(0, elapsed_ms))
+        if slices:
+            slices.note(controller.supervisor.active, controller.fade_ms > 0)
+        return wait_ms
 
     def sleep(self, duration_ms: int) -> None:
         """Wait, while starts and fault recovery go on."""
@@ -64,7 +187,19 @@ class Light:
                 return
             time.sleep_ms(min(wait_ms, left_ms))
 
+    async def run(self) -> None:
+        """Poll for ever, as a task of asyncio. Cancelling it turns the light off."""
+        import asyncio
+
+        try:
+            while True:
+                await asyncio.sleep_ms(self.poll())
+        finally:
+            self.close()
+
     def close(self) -> None:
-        self.controller.arbiter.switch(False, 0)
-        self.poll()
-        self.controller.supervisor.stop()
+        try:
+            self.off()
+            self.poll()
+        finally:
+            self.controller.supervisor.stop()

@@ -65,7 +65,7 @@ class Registers:
 
 class Machine:
     Pin, PWM, Timer, WDT, ADC = Pin, PWM, Timer, WDT, ADC
-    mem32 = Registers()
+    mem32 = mem16 = Registers()
     reset = bootloader = real_sys.exit
 
     def freq(self):

@@ -134,6 +134,10 @@ class Port:
     uncalibrated = False  # an ADC that is in use has no calibration
     counter: "Slice | Ledc"
 
+    def require(self, gpio: int) -> None:
+        """Raises ValueError if there is no such GPIO. Naming a pin does not change it."""
+        Pin(gpio)
+
     def output(self, gpio: int, invert: bool) -> Output:
         raise NotImplementedError
 

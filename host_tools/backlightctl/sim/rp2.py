@@ -1,5 +1,6 @@
 """The rp2 port's `machine`, rounding as its driver does, down to the slices' registers."""
 
+from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
@@ -19,6 +20,7 @@ class _Slice:
         self.div16, self.top, self.counter = 16, 0xFFFF, 0
         self.compare = [0, 0]
         self.invert = [False, False]
+        self.last_duty: list[Callable[[], None] | None] = [None, None]  # sets it again
         self.pins: list[set[int]] = [set(), set()]
         self.outputs = [Generator(mcu.clock, self._emitter(channel)) for channel in (0, 1)]
 
@@ -41,6 +43,11 @@ class _Slice:
         if self.div16 >= 256 * 16:
             raise ValueError("freq too small")
         self.top = (16 * source + self.div16 * hz // 2) // (self.div16 * hz) - 1
+
+    def read(self, register: int) -> int:
+        control = self.outputs[0].running | self.invert[0] << 2 | self.invert[1] << 3
+        compare = self.compare[0] | self.compare[1] << 16
+        return {_CSR: control, _DIV: self.div16, _CC: compare, _TOP: self.top}[register]
 
     def run(self) -> None:
         period = (self.top + 1) * self.tick_ns
@@ -73,8 +80,8 @@ class _Memory:
         if address == self._watchdog + 8:
             return mcu.reason
         pwm, register = self._slice_register(address)
-        if pwm and register == _TOP:
-            return pwm.top
+        if pwm:
+            return pwm.read(register)
         return mcu.scratch[self._scratch_index(address)]
 
     def __setitem__(self, address: int, value: int) -> None:
@@ -100,6 +107,14 @@ class _Memory:
 
     def _scratch_index(self, address: int) -> int:
         return range(self._watchdog + 0x0C, self._watchdog + 0x1C, 4).index(address)
+
+
+class _HalfWords:
+    def __init__(self, words: _Memory) -> None:
+        self._words = words
+
+    def __getitem__(self, address: int) -> int:
+        return self._words[address & ~2] >> 8 * (address & 2) & 0xFFFF
 
 
 class Rp2(Mcu):
@@ -154,6 +169,7 @@ class Rp2(Mcu):
         module.PWM = self._pwm
         module.ADC = self._adc
         module.mem32 = _Memory(self)
+        module.mem16 = _HalfWords(module.mem32)
         module.freq = lambda: self.clock_hz
         return module
 
@@ -179,15 +195,19 @@ class Rp2(Mcu):
             pwm.run()
 
         def set_u16(duty: int) -> None:
+            pwm.last_duty[channel] = lambda: set_u16(duty)
             set_compare((duty * (pwm.top + 1) + 65535 // 2) // 65535)
 
         def set_ns(duty: int) -> None:
+            pwm.last_duty[channel] = lambda: set_ns(duty)
             slice_hz = (16 * self.clock_hz + pwm.div16 // 2) // pwm.div16
             set_compare((duty * slice_hz + S // 2) // S)
 
         pwm.invert[channel] = bool(invert)
         pwm.set_frequency(freq)
         set_u16(duty_u16)
+        if again := pwm.last_duty[1 - channel]:  # in its own unit, under the new frequency
+            again()
         pwm.pins[channel].add(pin.gpio)
         wave = pwm.outputs[channel].wave
         self.drive(pin.gpio, wave.inverted() if invert else wave)
