@@ -8,7 +8,7 @@ from typing import NamedTuple
 from backlightctl import board, resources
 
 from .. import emulators
-from . import Figures, baselines, esp32, firmware, process, restart, wear
+from . import Figures, baselines, esp32, firmware, follow, process, restart, wear
 
 Jobs = Iterator[tuple[str, Callable[[], Figures]]]  # each with the subject that it measures
 PLAIN, FULL, PICO_2 = "pico-bd81a76", "pico-car", "pico2-bd81a76"
@@ -68,6 +68,11 @@ def _restarts(_commands: int) -> Jobs:
 def _host(_commands: int) -> Jobs:
     yield "`backlightctl set 40%`", partial(process.backlightctl_set, PLAIN)
     yield "`mpremote exec`", process.mpremote_exec
+
+
+def _follow(_commands: int) -> Jobs:
+    for job in follow.file_delay, follow.bus_load, follow.memory_growth:
+        yield "`follow`", job
 
 
 def _esp32(_commands: int) -> Jobs:
@@ -134,6 +139,17 @@ SECTIONS = {
         {"process": Figure("Whole process, ms", 0, 150)},
         "Command",
         baselines=("`mpremote exec`",),
+        real_time=True,
+    ),
+    "follow": Section(
+        "Following",
+        _follow,
+        {
+            "median": Figure("A file's change reaches the board, median, ms", 0, 50),
+            "p99": Figure("The same, 99th percentile, ms", 0, 50),
+            "core": Figure("A bus of 2,000 frames a second, % of a core", 1, 10),
+            "growth": Figure("Memory growth from 4,000 to 40,000 frames, KiB", 1, 16),
+        },
         real_time=True,
     ),
     "esp32": Section(
