@@ -85,7 +85,7 @@ def test_a_poor_pin_is_found_and_the_advised_one_passes(name, tables, key, sever
         return [f for f in rules.check(support.board(name, **tables)).findings if f.key == key]
 
     [finding] = found(tables)
-    assert (finding.severity, told in finding.limit) == (severity, True)
+    assert (finding.severity, told in str(finding)) == (severity, True)
     table, pin = key.split(".")
     gpio = int(finding.suggestion.split(",")[0].rpartition(" = ")[2])
     assert found(tables | {table: tables[table] | {pin: gpio}}) == []

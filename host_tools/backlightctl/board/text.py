@@ -110,7 +110,7 @@ def _explain(text: str, problem: str) -> str:
         advice = "put a path with backslashes in 'single quotes'"
     elif "overwrite" in problem or "twice" in problem:
         advice = "it is given twice; keep one"
-    elif pair:
+    elif pair and line == lines[number - 1].strip():
         bare = re.fullmatch(r"true|false|0|[1-9]\d*", pair[2], re.I | re.A)
         plain = pair[2].lower() if bare else f'"{pair[2]}"'
         advice = f"write {pair[1]} = {plain}"

@@ -61,7 +61,7 @@ def surge_stopper(design: Circuit) -> Iterable[Part]:
 def fuse(design: Circuit) -> Part:
     part = Part(Kind.FUSE, reference="F1", purpose="stops the current into a short at VOUT")
     try:
-        return part._replace(rating=f"holds {units.show(design.ocp_max, units.AMP)}")
+        return part._replace(rating=f"above {units.show(design.ocp_max, units.AMP)}")
     except MissingError as missing:
         return part._replace(needs=design.path(str(missing)))
 

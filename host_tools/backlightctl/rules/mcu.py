@@ -35,7 +35,7 @@ FLASH = "a flash or console pin"
 STRAPPING = "a strapping pin"
 ADC = "an analog input"
 POLLED = "an input with no interrupt"
-WIFI = "a pin that Wi-Fi disturbs"
+WIFI = "once a program of your own turns Wi-Fi on, this pin"
 NO_PULL = "a switch on an input-only pin"
 IDLE = "a pin that can light the panel"
 RULES = {
@@ -128,10 +128,10 @@ def _input_problems(board: Board, use: _Use) -> Iterator[_Problem]:
     if analog and gpio not in mcu.adc:
         yield _Problem(ADC, "must be on a pin with an ADC that can be used")
     if analog and gpio in mcu.adc2:
-        limit = "is on ADC2, which cannot be read while your own program has Wi-Fi on"
+        limit = "cannot be read, as Wi-Fi takes its ADC (ADC2)"
         yield _Problem(WIFI, limit, WARNING, True)
     if watched and gpio in mcu.glitching:
-        limit = "sees false edges while your own program has Wi-Fi on, which pass for real ones"
+        limit = "sees false edges, which pass for real ones"
         yield _Problem(WIFI, limit, WARNING, True)
     if watched and mcu.polls(gpio) and use.name in CONTACTS:
         yield _Problem(POLLED, "cannot follow a knob")
