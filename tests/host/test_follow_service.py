@@ -193,6 +193,12 @@ def test_an_adapter_is_asked_only_to_listen_or_it_is_said_that_it_cannot(
     assert ("may acknowledge frames" in err) == (not passive)
 
 
+def test_beside_a_serial_can_adapter_the_board_must_be_named(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(can, "Bus", None)
+    code, _, err = run("follow", write(tmp_path, LAMPS, 'interface = "slcan"\nchannel = "none"'))
+    assert (code, "give --port" in err) == (2, True)
+
+
 def test_a_log_plays_to_the_board_at_its_own_pace(run, tmp_path, board_on_port):
     (tmp_path / "drive.log").write_text("(7.0) can0 3B3#00000012\n(7.5) can0 3B3#00000006\n")
     began = time.monotonic()

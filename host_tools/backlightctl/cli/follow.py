@@ -13,7 +13,10 @@ from ..follow.link import Link
 from ..follow.notes import Notes
 from ..follow.service import Outlet, Service
 from ..follow.teller import Teller
+from ..ports import wanted
 from .output import emit, warn
+
+ON_A_SERIAL_PORT = ("robotell", "seeedstudio", "serial", "slcan")
 
 
 def follow(args: Namespace) -> None:
@@ -23,6 +26,11 @@ def follow(args: Namespace) -> None:
         raise UsageError(f"--replay stands in for a bus, and {args.file} names no signal")
     if log and not log.is_file():  # before any wait for a board
         raise UsageError(f"--replay: {log} is not a file")
+    if setup.bus.get("interface") in ON_A_SERIAL_PORT and not (args.dry_run or wanted(args.port)):
+        raise UsageError(
+            "this CAN adapter could be taken for the board, and be sent its requests: give "
+            "--port the board's id: from `backlightctl ports`"
+        )
     link = Link(args.port, args.timeout, notes)
     outlet: Outlet = partial(_show, args) if args.dry_run else link.tell
     service = Service(setup, outlet, notes)
