@@ -21,9 +21,10 @@ def declare(command: Command) -> None:
         (
             "play",
             "INPUT VALUE",
-            "show a virtual board, or change its supply, light or heat",
+            "show a virtual board, or change its supply and its inputs",
             "supply VOLTS, crank [worst], mcu own|shared [VOLTS], lux N, temperature C, "
-            "lights on|off|DUTY%% [HZ], or reset",
+            "lights on|off|DUTY%% [HZ], ignition on|off, press up|down|power [TIME], "
+            "turn DETENTS [HZ], or reset",
         ),
     ):
         sub = command(name, "control.control", help)
