@@ -5,7 +5,7 @@ from backlightctl.sim import models
 from backlightctl.sim.clock import MS, Clock
 from backlightctl.sim.waves import HIGH, Wave
 
-OPTIONS = ("corner", "actual", "fail1_latches", "uvlo_flags_high", "cathode_trips_scp")
+OPTIONS = ("corner", "actual", *models.READINGS)
 
 
 def pwm(high_ns, hz=200):

@@ -6,7 +6,7 @@ import pytest
 from bench import HALF, flags, go, ms_until, play, running
 
 from backlightctl.sim.clock import MS
-from backlightctl.sim.models import FAST, SLOW, TYPICAL
+from backlightctl.sim.models import FAST, READINGS, SLOW, TYPICAL
 from backlightctl.sim.waves import HIGH, LOW
 from support import FLAGGED_CHIPS
 
@@ -51,6 +51,70 @@ def test_by_the_timing_charts_a_grounded_cathode_trips_ovp_then_scp(chip, corner
 @pytest.mark.parametrize("chip", FLAGGED_CHIPS)
 def test_an_anode_short_shows_no_ovp(chip):
     assert sequence(running(chip), "anode") == [SCP[chip]]
+
+
+@pytest.mark.parametrize("corner", [FAST, TYPICAL, SLOW])
+@pytest.mark.parametrize("fault", ["open", "cathode"])
+@pytest.mark.parametrize("chip", FLAGGED_CHIPS)
+def test_an_open_string_may_leave_fail1_high(chip, fault, corner):
+    model = running(chip, corner=corner, open_leaves_fail1_high=True, fail1_latches=True)
+    assert sequence(model, fault) == [FAIL2]
+
+
+def test_an_open_string_may_leave_fail1_high_through_the_pre_boost():
+    model = play("BD82A26", [{"en": HIGH, "pwm": HALF}], open_leaves_fail1_high=True)
+    assert sequence(model, "open") == [FAIL2]
+
+
+@pytest.mark.parametrize("chip", FLAGGED_CHIPS)
+def test_an_open_string_does_not_hide_an_over_voltage(chip):
+    model = running(chip, {"inject": "open"}, open_leaves_fail1_high=True)
+    assert sequence(model, "overvoltage")[-1] == BOTH
+
+
+@pytest.mark.parametrize("chip", ["BD81A76", "BD81A44", "BD82A26"])
+def test_fail2_may_fall_3_ms_after_fail1(chip):
+    changes = heard(running(chip, fail2_lags=True), "open")
+    fail2_at = next(when for when, (_, fail2) in changes if fail2)
+    assert (changes[0][1], changes[-1][1]) == (FAIL1, FAIL2)
+    assert fail2_at - changes[0][0] == pytest.approx(3, abs=1e-4)
+
+
+def test_fail2_alone_does_not_lag():
+    changes = heard(running("BD82A26", fail2_lags=True), "anode")
+    assert changes == [(pytest.approx(220 + 13.1), FAIL2)]
+
+
+@pytest.mark.parametrize(
+    ("chip", "latches", "seen"),
+    [
+        ("BD81A76", False, [FAIL1, FAIL2]),
+        ("BD81A44", True, [FAIL1, BOTH]),
+        ("BD8113", False, [FAIL1]),  # SCP, as its OCP has no flag
+    ],
+)
+def test_an_anode_short_may_draw_over_current_until_scp(chip, latches, seen):
+    model = running(chip, anode_trips_ocp=True, fail1_latches=latches)
+    assert (sequence(model, "anode"), model.shut) == (seen, True)
+
+
+def test_an_anode_short_may_make_the_bd82a26_hiccup_and_never_latch():
+    model = running("BD82A26", anode_trips_ocp=True)
+    assert [low for _, low in heard(model, "anode", 50)] == [FAIL2, NEITHER] * 3 + [FAIL2]
+    model.heal()
+    assert go(model, 100).lit == model.wired
+
+
+@pytest.mark.parametrize("chip", FLAGGED_CHIPS)
+def test_a_sound_chip_runs_under_all_the_readings_at_once(chip):
+    model = running(chip, **dict.fromkeys(READINGS, True))
+    assert (model.lit, flags(model), model.violations) == (model.wired, NEITHER, [])
+
+
+def test_the_virtual_board_passes_the_readings_on_and_refuses_others(start):
+    assert all(start(options=dict.fromkeys(READINGS, True)).model.readings)
+    with pytest.raises(TypeError, match="fail3_lags"):
+        start(options={"fail3_lags": True})
 
 
 def test_with_every_string_shorted_vout_is_lower_and_the_panel_lit():

@@ -49,6 +49,19 @@ def test_the_flags_in_uvlo(chip, options, low):
     assert flags(running(chip, {"supply": 2}, 5, **options)) == low
 
 
+@pytest.mark.parametrize(
+    ("change", "fail1_low"),
+    [({"en": LOW}, False), ({"supply": 0}, False), ({"supply": 3}, True)],  # REG runs in UVLO
+)
+def test_the_bd8113s_flags_may_float_while_it_has_no_vreg(change, fail1_low):
+    assert flags(running("BD8113", change, 5, uvlo_flags_high=True)) == (fail1_low, False)
+
+
+def test_a_floating_fail1_does_not_show_that_vreg_is_up():
+    model = play("BD8113", [{"vdac": HIGH, "en": HIGH}], uvlo_flags_high=True)
+    assert [go(model, wait_ms).fail1 for wait_ms in (0.5, 1, 1)] == [False, True, False]
+
+
 @pytest.mark.parametrize("chip", ["BD81A44", "BD6581"])
 def test_a_boost_rests_on_its_supply(chip):
     model = play(chip, [{"supply": 7}, 60_000])

@@ -35,7 +35,7 @@ class VirtualBoard:
     """Starts powered and freshly flashed. Time passes only in `run` and `request`.
 
     The MCU is held in reset while the supply is under `mcu_least_v`; with 0 it has its own.
-    `actual` and the switches are the chip `Model`'s.
+    `actual` and the `readings`, which `models.READINGS` lists, are the chip `Model`'s.
     """
 
     def __init__(
@@ -48,21 +48,12 @@ class VirtualBoard:
         *,
         mcu_least_v: float = 0,
         actual: Mapping[str, float] | None = None,
-        uvlo_flags_high: bool = False,
-        cathode_trips_scp: bool = False,
+        **readings: bool,
     ) -> None:
         board.runnable_plan()
         self.board = board
         self.clock = Clock()
-        self.circuit = Circuit(
-            board,
-            self.clock,
-            corner,
-            fail1_latches,
-            actual=actual,
-            uvlo_flags_high=uvlo_flags_high,
-            cathode_trips_scp=cathode_trips_scp,
-        )
+        self.circuit = Circuit(board, self.clock, corner, fail1_latches, actual=actual, **readings)
         self.model = self.circuit.model
         self._supply = Supply(self.clock, self.model.supply_v, self._on_supply)
         self.mcu = (Rp2 if board.mcu.platform == "rp2" else Esp32)(self.circuit)

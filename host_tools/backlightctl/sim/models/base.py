@@ -9,6 +9,7 @@ from ..clock import MS, Alarm, Clock, S
 from ..waves import LOW, Wave
 from .parts import Spread, fitted, peak_a
 from .rail import Line, Rail
+from .readings import Readings
 
 FAST, TYPICAL, SLOW = 0, 1, 2  # index into a (least, typical, greatest) figure
 SUPPLY_V = 12.0
@@ -36,7 +37,7 @@ class Model:
     """`parts` are a board file's values, and `direct` the pins that a GPIO drives with no FET.
 
     `actual` has factors on parts, in place of the corner's, and `load_ohms` is a further load on
-    VOUT. The three switches choose a reading where a sheet has two.
+    VOUT. `fail1_latches` and the other `readings` are the switches of `Readings`.
     """
 
     ENABLE = "en"
@@ -58,9 +59,8 @@ class Model:
         fail1_latches: bool = False,
         *,
         actual: Mapping[str, float] | None = None,
-        uvlo_flags_high: bool = False,
-        cathode_trips_scp: bool = False,
         load_ohms: float = math.inf,
+        **readings: bool,
     ) -> None:
         self.clock = clock
         self.rated: dict[str, Any] = {"series": 5, "vf": 3.2, "analog_scale": 3.3}
@@ -69,9 +69,7 @@ class Model:
         self.parts: dict[str, Any] = parts
         self.direct = direct
         self.corner = corner
-        self.fail1_latches = fail1_latches
-        self.uvlo_flags_high = uvlo_flags_high
-        self.cathode_trips_scp = cathode_trips_scp
+        self.readings = Readings(fail1_latches, **readings)
         usual_v = min(max(SUPPLY_V, parts.get("vin_min", 0)), parts.get("vin_max", math.inf))
         self.supply_v: float = usual_v
         self.vin = self.supply_v  # what reaches the chip

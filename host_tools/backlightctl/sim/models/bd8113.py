@@ -9,6 +9,7 @@ from .bd81a import DELAY_SPREAD
 from .converter import STRING_FAULTS, Converter
 
 VREG_RISE_NS = (0.5 * MS, 2 * MS, 4 * MS)  # the note gives no figure
+GATE_V = 2.0  # the note gives no figure for the least VREG that can pull a flag down
 COMP_V = 2.1  # the note gives no figure: this is what the BD81A44's t1 comes to
 COMP_SOURCE_A = (15e-6, 25e-6, 15e-6)  # the least makes both the worst race and the longest start
 ALPHAS = {50e3: 0.94, 60e3: 0.985, 70e3: 0.99, 80e3: 0.994, 90e3: 0.996, 100e3: 1.0, 150e3: 1.01}
@@ -81,10 +82,17 @@ class Bd8113(Converter):
         self.judge_pwm_low(self._pulsed, least_ns)
 
     def flags(self) -> tuple[bool, bool]:
+        if self.readings.uvlo_flags_high and not self._can_pull_down():
+            return False, False
         if not self.enabled:
             return True, False  # VREG is under its lock-out
         fail1 = not self._regulated or "heat" in self.faults or self.ovp or self.shut
         return fail1, bool(self.latched)
+
+    def _can_pull_down(self) -> bool:
+        """VREG passes GATE_V on its way up to the release from UVLO."""
+        rise_ns = VREG_RISE_NS[self.corner] * GATE_V / self.RELEASE_V[self.corner]
+        return self.timer("gate", self.enabled and self.vin >= GATE_V, rise_ns)
 
     def judge_enable(self) -> None:
         super().judge_enable()

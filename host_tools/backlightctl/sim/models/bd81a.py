@@ -92,10 +92,10 @@ class Bd81a(Converter):
     def flags(self) -> tuple[bool, bool]:
         if not self.timer("vreg", self.powered, 1 * MS):
             self._held_fail1 = False
-            return (not self.uvlo_flags_high,) * 2  # "unstable"
+            return (not self.readings.uvlo_flags_high,) * 2  # "unstable"
         limiting = self.starved and self.parts["topology"] != "buck"
-        overload = self.ovp or limiting or (self.running and "overcurrent" in self.faults)
-        self._held_fail1 = overload or (self.fail1_latches and self._held_fail1)
+        overload = self.ovp_flagged or limiting or (self.running and self.overcurrent)
+        self._held_fail1 = overload or (self.readings.fail1_latches and self._held_fail1)
         return self._held_fail1, self.shut or bool(self.latched)
 
     def judge_enable(self) -> None:

@@ -67,8 +67,8 @@ class Bd82a26(Converter):
         self._pin_fault = self._pin_fault and self.powered
         hot = faults.keys() & {"overheat", "regulator_heat"}
         barred = not self.powered or hot or self.shut or self._pin_fault or "iset" in faults
-        self._follow_ocph(not barred and "overcurrent" in faults)
-        stopped = hot or self._ocph or "overcurrent" in faults
+        self._follow_ocph(not barred and self.overcurrent)
+        stopped = hot or self._ocph or self.overcurrent
         diagnosed = self._diagnose(self.powered and not stopped)
         self._pulsed = self.powered and (self._pulsed or pwm != LOW)
         self.judge_pwm_low(self._pulsed, TIMER_NS[0])
@@ -130,7 +130,7 @@ class Bd82a26(Converter):
         passing = self._ocph or faults.keys() & {"overheat", "iset"}
         # The protection table has FAIL1 high in TSDLED, though that is above the warning's 140 C.
         warning = "heat" in faults and "overheat" not in faults
-        fail1 = self._pin_fault or self.ovp or warning
+        fail1 = self._pin_fault or self.ovp_flagged or warning
         return fail1, self._pin_fault or self.shut or bool(self.latched or passing)
 
     def judge_enable(self) -> None:

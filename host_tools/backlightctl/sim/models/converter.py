@@ -17,6 +17,7 @@ STRING_FAULTS = {
     "overcurrent": "over-current",
     "undervoltage": "the chip's supply is gone",
 }
+FAIL2_LAG_NS = 3 * MS
 
 
 class Converter(Model):
@@ -36,9 +37,17 @@ class Converter(Model):
         self.latched: set[int] = set()
         self.shut = False  # by SCP
         self.ovp = False
+        self.ovp_flagged = False
         self.running = False
         self.started = False  # soft start is over, and COMP has charged
         self.starved = False
+        self._ovp_by_open = False  # VOUT is at OVP only because it rose to find an open string
+        self._fail2_from = -math.inf
+
+    @property
+    def overcurrent(self) -> bool:
+        faults = self.faults
+        return "overcurrent" in faults or (self.readings.anode_trips_ocp and "anode" in faults)
 
     def strings(self) -> set[int]:
         """The channels that are switched on."""
@@ -91,8 +100,13 @@ class Converter(Model):
             work_v -= min(2, self.parts["series"] - 1) * self.parts["vf"]
 
         soft, ramps = self._start(work_v)
-        if running and vout >= open_v - NEAR_V:
-            self.latched |= opens if self.cathode_trips_scp else opens | grounded
+        tripping = grounded if self.readings.cathode_trips_scp else set()
+        found = opens | (grounded - tripping) if running and vout >= open_v - NEAR_V else set()
+        self.latched |= found
+        held_up = tripping or "overvoltage" in faults or self.rest_v > release_v
+        self._ovp_by_open = self.ovp and not held_up and (self._ovp_by_open or bool(found))
+        hidden = self._ovp_by_open and self.readings.open_leaves_fail1_high
+        self.ovp_flagged = self.ovp and not hidden
         counting = self.started and shorted and live - shorted
         if self.timer("short", counting, self.latch_ns, self.short_rate()):
             self.latched |= shorted
@@ -118,7 +132,6 @@ class Converter(Model):
         self.watch_vout(trip_v, open_v, release_v)
 
         up = self.carries(work_v)
-        tripping = grounded and self.cathode_trips_scp
         low = "anode" in faults or tripping or (self.starved and not up)
         armed = soft if self.SCP_AWAITS_SOFT_START else running
         if self.timer("scp", armed and low, self.latch_ns):
@@ -128,8 +141,17 @@ class Converter(Model):
         self.uncontrolled = bypassed if glowing else set()
         driven = live - opens if glowing and self.duty and "iset" not in faults else set()
         self.lit = driven | self.uncontrolled
-        self.fail1, self.fail2 = self.flags()
+        self._show(*self.flags())
         return frozenset(self.latched), self.shut, running, self.fail1, self.fail2
+
+    def _show(self, fail1: bool, fail2: bool) -> None:
+        if self.readings.fail2_lags:
+            if fail1 and not self.fail1:
+                self._fail2_from = self.clock.now + FAIL2_LAG_NS
+            if fail2 and not self.fail2 and self.clock.now < self._fail2_from:
+                self.wake_at(self._fail2_from)
+                fail2 = False
+        self.fail1, self.fail2 = fail1, fail2
 
     def _start(self, work_v: float) -> tuple[bool, list[Line]]:
         """Whether soft start is over, and the ramps that VOUT is still held to."""
