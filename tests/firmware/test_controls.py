@@ -10,7 +10,7 @@ from driving import lamps, level_in, level_seen, play, power_cycle
 from selftesting import checks, details
 from support import PORTS, ask, duties, lightness, logged, status, wait_until
 
-CONTROLS = {"buttons": {"up": 16, "down": 17, "power": 20}, "knob": {"a": 18, "b": 19}}
+CONTROLS = {"buttons": {"up": 16, "down": 17, "power": 21}, "knob": {"a": 18, "b": 19}}
 
 
 @pytest.fixture

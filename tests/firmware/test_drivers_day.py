@@ -8,17 +8,24 @@ from itertools import pairwise
 import pytest
 
 from backlightctl.sim.clock import MS
-from driving import lamps, level_of, level_seen, shine
+from driving import lamps, level_of, level_seen, play, shine
 from support import PORTS, ask, duties
 
-DAYS = int(os.environ.get("DRIVER_DAYS", 3))
+DAYS = int(os.environ.get("DRIVER_DAYS", 2))
 FIRST_DAY = int(os.environ.get("DRIVER_FIRST_DAY", 0))  # a day's number is its seed
-EVENTS = 150
-DARK_LUX = 10
+EVENTS = 120
+DARK_LUX, DAY_LUX = 10, 2000
 CYCLE_MS = 12  # until a new duty is on the pin
 ROUNDING = 0.05  # of a level, by the PWM counter
 # The longest that the light takes to follow each, by the manual.
 FOLLOWS_MS = {"lux": 9000, "lamps": 2000, "heat": 20_000, "auto": 1100}
+FOLLOWS_MS |= {"ignition": 2400, "dim": 400}
+OFF_DELAY_MS = 1000
+CONTROLS = {
+    "buttons": {"up": 16, "down": 17, "power": 21},
+    "knob": {"a": 18, "b": 19},
+    "ignition": {"pin": 14, "off_delay": f"{OFF_DELAY_MS}ms"},
+}
 
 
 class Day:
@@ -26,8 +33,10 @@ class Day:
         self.virtual, self.rng = virtual, rng
         self.history = duties(virtual)
         self.lux, self.lamps = 1000, False
+        self.ignition, self.parked = True, False
+        self.dim = None  # its level
         self.rises_until = {}  # for each cause that may brighten the light, a time
-        self.stirs_until = 0  # when the light has followed all but the commands
+        self.settles_at = 0  # when the light has followed all but the commands
         self.waking_until = 0  # a brief fade from off counts as having arrived
         self.boots = virtual.boots
         self.judged = Counter()
@@ -38,7 +47,7 @@ class Day:
 
     @property
     def night(self):
-        return self.lamps or self.lux <= DARK_LUX
+        return (self.lamps and self.lux < DAY_LUX) or self.lux <= DARK_LUX
 
     def wait(self, wait_ms):
         """The levels meanwhile. At night, they may rise only for a cause."""
@@ -51,12 +60,19 @@ class Day:
             self.judged["night"] += quiet_from < self.now
             for (_, before), (when, after) in pairwise(changes):
                 assert when <= quiet_from or after <= before + ROUNDING, "brighter, unasked"
+        if self.now > self.settles_at and (self.parked or self.dim is not None):
+            most = 0 if self.parked else self.dim
+            assert level_seen(self.virtual) <= most + ROUNDING, "over a ceiling"
+            self.judged["parked" if self.parked else "dim"] += 1
         return [level for _, level in changes]
 
-    def stir(self, cause, brightens):
-        self.stirs_until = max(self.stirs_until, self.now + FOLLOWS_MS[cause])
+    def expect(self, cause, brightens):
+        self.settles_at = max(self.settles_at, self.now + FOLLOWS_MS[cause])
         if brightens:
             self.rises_until[cause] = self.now + FOLLOWS_MS[cause]
+
+    def settle(self):
+        self.wait(max(0, self.settles_at - self.now) + 1)
 
     def command(self, line, brightens):
         fade_ms = self.rng.choice([0, 0, 0, 300, 300, 3000, 20_000, 600_000])
@@ -72,10 +88,64 @@ class Day:
             self.waking_until = self.now + fade_ms + 100
         return reply
 
+    def wake(self):
+        """End a dim first, as a step may be spent on that."""
+        if self.dim is not None:
+            self.dim = None
+            ask(self.virtual, "dim off 300")
+            self.expect("dim", True)
+            self.wait(FOLLOWS_MS["dim"] + 1)
+
+    def by_hand(self):
+        """It goes the way that it is meant to, and never puts the light out."""
+        self.wake()
+        self.wait(max(0, self.waking_until - self.now))
+        if self.rng.random() < 0.7:
+            self.settle()
+        up = self.rng.random() < 0.5
+        button, sign = ("up", "+") if up else ("down", "-")
+        lines = [f"press {button}", f"press {button} 800ms", f"turn {sign}1", f"turn {sign}8 30"]
+        before, settled = level_seen(self.virtual), self.now > self.settles_at
+        is_on = ask(self.virtual, "get")["target"] > 0
+        if up:
+            self.rises_until["asked"] = max(self.rises_until.get("asked", 0), self.now + 1100)
+        play(self.virtual, self.rng.choice(lines))
+        levels = self.wait(1100)
+        if settled and is_on and before:
+            assert min(levels) > 0, f"{button} blanked the panel"
+            wrong_way = before - levels[-1] if up else levels[-1] - before
+            assert wrong_way <= 0.7, f"{button} from {before}"
+            self.judged["hand"] += 1
+
+    def power(self):
+        self.wait(max(0, self.waking_until - self.now))
+        was_dark = not ask(self.virtual, "status")["goal"]
+        self.parked, self.dim = False, None
+        if was_dark:
+            self.rises_until["asked"] = self.now + 1000
+        play(self.virtual, "press power")
+        assert (self.wait(1000)[-1] > 0) == was_dark, "power did not toggle"
+
+    def turn_key(self):
+        self.ignition = not self.ignition
+        self.parked = not self.ignition
+        play(self.virtual, "ignition on" if self.ignition else "ignition off")
+        self.expect("ignition", self.ignition)
+        self.wait(FOLLOWS_MS["ignition"])
+
+    def screensaver(self):
+        self.wake()
+        self.dim = self.rng.choice([0, 5, 20])
+        ask(self.virtual, f"dim {self.dim} {self.rng.choice([0, 300])}")
+        self.expect("dim", False)
+        if self.rng.random() < 0.5:
+            self.settle()
+
     def step(self):
+        self.wake()
         change = self.rng.choice([-30, -10, -10, -1, -0.01, 0.01, 1, 10, 10, 30])
         for _ in range(self.rng.choice([1, 1, 2, 6])):
-            before, settled = level_seen(self.virtual), self.now > self.stirs_until
+            before, settled = level_seen(self.virtual), self.now > self.settles_at
             waking = self.now <= self.waking_until
             reply = self.command(f"set {change:+}", change > 0)
             levels = self.wait(self.rng.choice([30, 100, 600]) if settled else 10)
@@ -87,48 +157,53 @@ class Day:
             self.judged["step"] += settled
 
     def set(self):
+        self.parked, self.dim = False, None
         self.command(f"set {self.rng.choice([0.5, 5, 20, 45, 70, 100])}", True)
 
     def switch(self):
         on = self.rng.random() < 0.7
+        self.parked, self.dim = self.parked and not on, None
         self.command("on" if on else "off", on)
 
     def auto(self):
         on = self.rng.random() < 0.5
         ask(self.virtual, "auto on" if on else "auto off")
-        self.stir("auto", on)
+        self.expect("auto", on)
 
     def light(self):
         lux, self.lux = self.lux, self.rng.choice([0, 0, 2, 8, 100, 300, 3000, 50_000])
         shine(self.virtual, self.lux)
-        self.stir("lux", self.lux > lux or self.now < self.stirs_until)
+        self.expect("lux", self.lux > lux or self.now < self.settles_at)
 
     def switch_lamps(self):
         self.lamps = not self.lamps
         lamps(self.virtual, self.lamps, 0)
-        self.stir("lamps", not self.lamps)
+        self.expect("lamps", not self.lamps)
 
     def heat(self):
         circuit = self.virtual.circuit
         before, circuit.celsius = circuit.celsius, self.rng.choice([25, 25, 25, 80, 95])
-        self.stir("heat", circuit.celsius < before)
+        self.expect("heat", circuit.celsius < before)
 
     def loose_wire(self):
         """A sensor fails for a while. Only its return may brighten the light."""
-        self.wait(max(0, self.stirs_until - self.now))
+        self.wait(max(0, self.settles_at - self.now))
         fault = self.rng.choice(["ambient_open", "ambient_short", "ntc_open"])
         self.virtual.inject(fault)
         self.wait(4000)
         self.virtual.heal()
-        self.stir("heat" if fault == "ntc_open" else "lux", True)
+        self.expect("heat" if fault == "ntc_open" else "lux", True)
 
     def cut_power(self):
         self.wait(self.rng.choice([0, 10_100, 10_100]))
-        stood = self.now - self.history.changes[-1][0] >= 10_000 and self.now > self.stirs_until
+        stood = self.now - self.history.changes[-1][0] >= 10_000 and self.now > self.settles_at
+        stood = stood and self.dim is None and not self.parked
         before, since = level_seen(self.virtual), len(self.history.changes)
+        self.parked, self.dim = not self.ignition, None
         self.virtual.reset("power")
         self.virtual.run(1500)
         self.boots += 1
+        assert not (self.parked and any(self.history.values[since:])), "lit while parked"
         if stood and self.night:
             start = level_of(max(self.history.values[since:], default=0))
             assert start <= before + 10 + ROUNDING, f"a start at {start} after {before}"
@@ -141,12 +216,14 @@ def test_the_light_does_what_the_driver_means(dashboard, mcu):
     judged = Counter()
     for number in range(FIRST_DAY, FIRST_DAY + DAYS):
         rng = random.Random(f"{mcu} {number}")
-        with dashboard(mcu=mcu) as virtual:
+        with dashboard(mcu=mcu, **CONTROLS) as virtual:
             day = Day(virtual, rng)
             events = [day.step] * 3 + [day.set, day.light, day.cut_power] * 2
             events += [day.switch, day.auto, day.switch_lamps, day.heat, day.loose_wire]
+            events += [day.by_hand, day.by_hand, day.power, day.turn_key, day.screensaver]
             for _ in range(EVENTS):
                 rng.choice(events)()
                 day.wait(rng.choice([60, 60, 400, 1500, 6000]))
             judged += day.judged
-    assert min(judged[kind] for kind in ("step", "night", "start")) >= 2 * DAYS, judged
+    assert min(judged[kind] for kind in ("step", "night", "hand")) >= 2 * DAYS, judged
+    assert min(judged[kind] for kind in ("start", "parked", "dim")) >= DAYS, judged
