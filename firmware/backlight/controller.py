@@ -2,13 +2,15 @@
 
 from .brightness.arbiter import Arbiter
 from .chips.base import DARK, UNKNOWN, ms
-from .config.configuration import Configuration
+from .config.plan import Plan
+from .config.settings import complete
 from .driver.supervisor import Supervisor
 
 if False:
     from collections.abc import Callable
     from typing import Any
 
+    from .config.configuration import Configuration
     from .inputs import Sensor
     from .inputs.ambient import Ambient
     from .inputs.buttons import Buttons
@@ -38,8 +40,13 @@ class Controller:
         low_ms: int = 0,
     ) -> None:
         self._port = port
-        self.configuration = Configuration(board, port.counter, stored or {})
-        plan = self.configuration.plan
+        self._board = board
+        self._configuration: Configuration | None = None
+        if stored:
+            plan = self.configuration(stored).plan
+        else:
+            plan = Plan(complete(board, {}), port.counter)
+        self.plan = plan  # the newest, which the supervisor takes up at its next step
         self.arbiter = Arbiter(plan.config)
         self.fade_ms = 0  # that the dimmer has yet to go
         self.busy = False  # with something that no save may stall, such as a start
@@ -79,12 +86,26 @@ class Controller:
         self.recovery = Recovery(self.supervisor, log, self._vout)
         self.dimmer.fader()  # now, so that the first fade does not wait for it
 
+    def configuration(self, stored: "dict[str, str] | None" = None) -> "Configuration":
+        """It is loaded for stored settings, or when the host first speaks of one."""
+        if not self._configuration:
+            from .config.configuration import Configuration
+
+            self._configuration = Configuration(self._board, self._port.counter, stored or {})
+        return self._configuration
+
+    def stored_settings(self) -> "dict[str, str]":
+        return self._configuration.stored() if self._configuration else {}
+
+    def ignored_settings(self) -> "list[str]":
+        return sorted(self._configuration.ignored) if self._configuration else []
+
     def ambient(self) -> "Ambient":
         """A board with no sensor loads it on first use, as any board can be told the lux."""
         if not self._ambient:
             from .inputs.ambient import Ambient
 
-            table = self.configuration.plan.config.get("ambient", {})
+            table = self._board.get("ambient", {})
             self._ambient = Ambient(table, self._port, self.arbiter, self.dimmer.duty)
             self.inputs.insert(0, self._ambient)
         return self._ambient
@@ -94,7 +115,7 @@ class Controller:
         if not self._lamps:
             from .inputs.illumination import Illumination
 
-            table = self.configuration.plan.config.get("illumination", {})
+            table = self._board.get("illumination", {})
             self._lamps = Illumination(table, self._port, self.arbiter)
             self.inputs.append(self._lamps)
         return self._lamps
@@ -103,13 +124,13 @@ class Controller:
         if not self._ignition:
             from .inputs.ignition import Ignition
 
-            table = self.configuration.plan.config.get("ignition", {})
+            table = self._board.get("ignition", {})
             self._ignition = Ignition(table, self._port, self.arbiter)
             self.inputs.append(self._ignition)
         return self._ignition
 
     def tell_lux(self, lux: int) -> None:
-        self.ambient().tell(lux, ms(self.configuration.plan.config["lux_timeout"]))
+        self.ambient().tell(lux, ms(self.plan.config["lux_timeout"]))
 
     def rail_mv(self) -> int:
         """Where the light sensor has drifted out of its range, or -1."""
@@ -162,9 +183,12 @@ class Controller:
         self.arbiter.set_auto(auto)
 
     def configure(self, key: str, text: str) -> None:
-        self.configuration.change(key, text)
-        self.supervisor.use(self.configuration.plan)
-        self.arbiter.use(self.configuration.plan.config)
+        configuration = self.configuration()
+        configuration.change(key, text)
+        self.plan = configuration.plan
+        self.supervisor.use(self.plan)
+        self.arbiter.use(self.plan.config)
+        self.arbiter.note_change()
 
     def clear(self) -> None:
         self.log.clear()
@@ -199,11 +223,11 @@ class Controller:
             dimmer.go(0, 0)  # a stop overtook a fade to off
         self.fade_ms = fade_ms = dimmer.step()
         self.busy = wanted and not supervisor.running and not supervisor.starved
-        idle_ms = BUTTON_MS if self._buttons and self._buttons.stirring else IDLE_MS
+        idle_ms = BUTTON_MS if self._buttons and self._buttons.in_use else IDLE_MS
         return min(wait_ms, fade_ms or idle_ms, idle_ms if ready else 2)
 
     def _add_controls(self) -> None:
-        config = self.configuration.plan.config
+        config = self._board
         if "buttons" in config:
             from .inputs.buttons import Buttons
 

@@ -51,7 +51,7 @@ class Loop:
 
         self._autosave = autosave = Autosave(
             controller.arbiter,
-            controller.configuration,
+            controller.stored_settings,
             controller.log,
             self._file,
             self._memory,
@@ -60,7 +60,7 @@ class Loop:
         commands = Commands(
             controller, lambda: dict(identity(), store=self._file.health), traceback
         )
-        locked = controller.configuration.plan.config.get("console") == "locked"
+        locked = controller.plan.config.get("console") == "locked"
         link = Link(self._port.console(), commands.verbs, locked)
         while not commands.leaving:
             now = ticks_ms()

@@ -1,4 +1,4 @@
-"""The settings: their defaults, their limits, and their form as text."""
+"""The settings: their defaults and their limits."""
 
 from ..brightness import curves
 from ..errors import Refused
@@ -35,21 +35,14 @@ SETTINGS: "dict[str, tuple[int, Any, float, float, tuple[str, ...]]]" = {
 }
 CHIP_SETTINGS = ("strings", "short_detection", "phase_delay", "latch_faults", "sync")
 
-_UNITS = {
-    HERTZ: (("mhz", 1e6), ("khz", 1e3), ("hz", 1), ("k", 1e3), ("", 1)),
-    SECONDS: (("ms", 1e-3), ("min", 60), ("h", 3600), ("s", 1)),
-    NUMBER: (("%", 1), ("", 1)),
-    WHOLE: (("", 1),),
-}
 
-
-def complete(board: "dict[str, Any]", changed: "dict[str, str]") -> "dict[str, Any]":
+def complete(board: "dict[str, Any]", changed: "dict[str, Any]") -> "dict[str, Any]":
     """The defaults, under a board's values, under the settings that were changed since."""
     config: dict[str, Any] = {"analog_scale": 3.3, "analog_settle": 0.02}
     config.update(board)
     for key, setting in SETTINGS.items():
         if key in changed:
-            config[key] = parse(key, changed[key])
+            config[key] = changed[key]
         elif key in board:
             check(key, board[key])
         elif setting[1] is not None:
@@ -94,45 +87,3 @@ def _rising(points: "Any") -> bool:
             return False
         level, duty = point
     return 2 <= len(points) <= MOST_POINTS and level == 100 and duty > 0
-
-
-def _number(text: str, kind: int) -> "float | None":
-    for unit, scale in _UNITS[kind]:
-        digits = text[: len(text) - len(unit)]
-        if text.endswith(unit) and len(digits) < 12 and digits.replace(".", "", 1).isdigit():
-            value = float(digits) * scale
-            if kind == WHOLE and value % 1:
-                return None
-            return int(value + 0.5) if kind in (WHOLE, HERTZ) else value
-    return None
-
-
-def parse(key: str, text: str) -> "Any":
-    """The value of a setting from lower-case text."""
-    kind = SETTINGS[key][0]
-    value: Any = text
-    if kind == SWITCH and text in ("true", "on", "yes", "1", "false", "off", "no", "0"):
-        value = text in ("true", "on", "yes", "1")
-    elif kind == SECONDS and text in ("off", "0"):
-        value = 0
-    elif kind == POINTS:
-        pairs = [[_number(word, NUMBER) for word in pair.split(":")] for pair in text.split(",")]
-        value = () if any([None in pair for pair in pairs]) else pairs
-    elif kind in _UNITS and text not in SETTINGS[key][4]:
-        value = _number(text, kind)
-    check(key, value)
-    return value
-
-
-def as_json(key: str, value: "Any") -> str:
-    """A setting's value in JSON, in a form that `parse` takes back."""
-    kind = SETTINGS[key][0]
-    if kind == SWITCH:
-        return "true" if value else "false"
-    if kind == POINTS:
-        return '"%s"' % ",".join(["%g:%g" % (level, duty) for level, duty in value])
-    if kind == SECONDS:
-        return '"%gs"' % value
-    if isinstance(value, str):
-        return '"%s"' % value
-    return ("%g" if kind == NUMBER else "%d") % value

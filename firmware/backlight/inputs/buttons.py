@@ -55,7 +55,7 @@ class _Button:
 class Buttons(Sensor):
     """A button that sticks has by then made the panel dark or dazzling, so its work is undone.
 
-    While `stirring` is set, a button is down or has just moved, and `step` is due in a few ms.
+    While `in_use` is set, a button is down or has just moved, and `step` is due in a few ms.
     """
 
     NAME = "buttons"
@@ -69,7 +69,7 @@ class Buttons(Sensor):
     ) -> None:
         """`turn` steps the level by a number of notches."""
         super().__init__()
-        self.stirring = False
+        self.in_use = False
         self._arbiter = arbiter
         self._turn = turn
         self._buttons: list[_Button] = []
@@ -89,7 +89,7 @@ class Buttons(Sensor):
             self._log.record(self.fault, "ignored")
 
     def step(self, elapsed_ms: int) -> bool:
-        self.stirring = False
+        self.in_use = False
         for button in self._buttons:
             before = button.state
             if button.step(elapsed_ms):
@@ -97,7 +97,7 @@ class Buttons(Sensor):
             elif button.state != before:
                 self._end_press(button)
             if button.state == PRESSED or button.doubt_ms >= 0:
-                self.stirring = True
+                self.in_use = True
         return True
 
     def _act(self, button: _Button) -> None:

@@ -8,7 +8,6 @@ if False:
 
     from ..brightness.arbiter import Arbiter
     from ..brightness.corrections import Corrections
-    from ..config.configuration import Configuration
     from .faultlog import FaultLog
     from .reset_memory import ResetMemory
     from .state_file import StateFile
@@ -28,14 +27,14 @@ class Autosave:
     def __init__(
         self,
         arbiter: "Arbiter",
-        configuration: "Configuration",
+        settings: "Callable[[], dict[str, str]]",
         log: "FaultLog",
         file: "StateFile",
         memory: "ResetMemory",
         rail_mv: "Callable[[], int]",
     ) -> None:
         self._arbiter = arbiter
-        self._configuration = configuration
+        self._settings = settings
         self._log = log
         self._file = file
         self._memory = memory
@@ -55,7 +54,7 @@ class Autosave:
             self._look()
         if self._credit_ms < MOST_CREDIT_MS:
             self._credit_ms += elapsed_ms
-        changes = self._arbiter.changes + self._configuration.changes + self._log.changes
+        changes = self._arbiter.changes + self._log.changes
         if changes != self._changes:
             self._changes = changes
             self._memory.keep(self._arbiter)
@@ -122,7 +121,7 @@ class Autosave:
         self._quiet_ms = self._pending_ms = self._looks = 0
         state = log.saved()
         state.update(self._light())
-        state["settings"] = self._configuration.stored()
+        state["settings"] = self._settings()
         saved = self._file.save(state)
         self._pending = not saved or self._saved_level != self._arbiter.request
         if not saved and not was_full:

@@ -3,7 +3,6 @@
 import json
 
 from ..brightness import levels
-from ..config import settings
 from ..controller import MOST_LUX
 from ..driver.dimmer import LONGEST_FADE_MS
 from ..errors import Refused
@@ -186,15 +185,14 @@ class Commands:
 
     def _config(self, words: "list[bytes]") -> bytes:
         _count("config", words, 0, 2)
-        configuration = self._controller.configuration
+        configuration = self._controller.configuration()
         keys = [_ascii(words[0])] if words else configuration.names()
         if len(words) == 2:
             self._controller.configure(keys[0], _ascii(words[1]))
             keys = [key for key in keys if key in configuration.names()]
         elif words:
             configuration.require(keys[0])
-        config = configuration.plan.config
-        pairs = ['"%s": %s' % (key, settings.as_json(key, config[key])) for key in keys]
+        pairs = configuration.fields(keys)
         warning = len(words) == 2 and configuration.warning(words[0].decode())
         if warning:
             pairs.append('"warning": "%s"' % warning)

@@ -80,7 +80,7 @@ class Report:
             text(arbiter.target),
             arbiter.limit.encode(),
             truth(arbiter.auto),
-            controller.configuration.plan.timebase.ns(controller.dimmer.pulse),
+            controller.plan.timebase.ns(controller.dimmer.pulse),
             _name(controller.fault()),
             _FLAGS[recovery.flags.low],
             truth(recovery.flags.count),
@@ -98,7 +98,7 @@ class Report:
 
     def limits(self) -> "dict[str, Any]":
         """What this MCU really reaches with the present settings."""
-        plan = self._controller.configuration.plan
+        plan = self._controller.plan
         return {
             "pwm_hz": (plan.timebase.millihertz() + 500) // 1000,
             "period_ns": plan.timebase.ns(plan.pulses.period),
@@ -107,7 +107,7 @@ class Report:
             "analog": bool(plan.chip.analog_pin),
             "sync_hz": plan.real_sync_hz or None,
             "discharge_ms": plan.chip.discharge_ms,
-            "ignored_settings": sorted(self._controller.configuration.ignored),
+            "ignored_settings": self._controller.ignored_settings(),
         }
 
     def faults(self) -> bytes:
@@ -182,7 +182,7 @@ class Report:
 
     def _causes(self, name: str, flags: int, glow: int) -> "list[str]":
         """All that the evidence leaves."""
-        chip = self._controller.configuration.plan.chip
+        chip = self._controller.plan.chip
         causes = _CAUSES.get(name, ())
         if name != SUPPLY:
             for index, meaning in enumerate(chip.meanings):

@@ -11,7 +11,7 @@ if False:
 
 def read_controls(controller: "Controller") -> "dict[str, Any]":
     """The report's fields for those that the board has."""
-    config = controller.configuration.plan.config
+    config = controller.plan.config
     found: dict[str, Any] = {}
     for name in ("buttons", "knob"):
         if name in config:
