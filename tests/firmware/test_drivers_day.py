@@ -132,6 +132,9 @@ class Day:
         play(self.virtual, "ignition on" if self.ignition else "ignition off")
         self.expect("ignition", self.ignition)
         self.wait(FOLLOWS_MS["ignition"])
+        if self.parked and self.rng.random() < 0.6:  # most stops are short
+            self.settle()
+            self.turn_key()
 
     def screensaver(self):
         self.wake()
