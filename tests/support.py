@@ -6,6 +6,7 @@ import math
 import time
 import tomllib
 from binascii import crc32
+from collections import Counter
 from itertools import pairwise
 from pathlib import Path
 
@@ -131,7 +132,18 @@ def status(virtual, field="state"):
 
 
 def logged(virtual):
-    return {(f["fault"], f["action"]): f["count"] for f in virtual.request("faults")["faults"]}
+    counts = Counter()
+    for entry in virtual.request("faults")["faults"]:
+        counts[entry["fault"], entry["action"]] += entry["count"]
+    return dict(counts)
+
+
+def rows(virtual):
+    """How often each row of the recovery's table has been followed."""
+    counts = Counter()
+    for entry in virtual.request("faults")["faults"]:
+        counts[entry["row"]] += entry["count"]
+    return {row: count for row, count in counts.items() if row}
 
 
 def eventually(check):

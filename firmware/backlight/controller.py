@@ -4,7 +4,7 @@ from .brightness.arbiter import Arbiter
 from .chips.base import DARK, UNKNOWN, ms
 from .config.plan import Plan
 from .config.settings import complete
-from .driver.supervisor import Supervisor
+from .driver.supervisor import OFF, RUNNING, Supervisor
 
 if False:
     from collections.abc import Callable
@@ -139,20 +139,18 @@ class Controller:
     def state(self) -> str:
         if self.recovery.mode:
             return self.recovery.mode
-        if self.supervisor.running:
+        if self.supervisor.phase == RUNNING:
             return "on"
-        return "starting" if self.arbiter.goal or self.supervisor.active else "off"
+        return "starting" if self.arbiter.goal or self.supervisor.phase != OFF else "off"
 
     def level(self) -> int:
-        return 0 if self.recovery.locked_out else self.dimmer.level
+        return 0 if self.recovery.locked_out() else self.dimmer.level
 
-    def glow(self) -> int:
-        """LIT, DARK or UNKNOWN. Flags that are high prove nothing: a dead chip's are, too."""
+    def light(self) -> int:
+        """LIT or DARK where that is certain, or UNKNOWN. The flags prove nothing."""
         if not self.dimmer.lit:
             return DARK
-        if self.recovery.mode and self.recovery.flags.stirring:
-            return self.recovery.glow
-        return self._vout.glow() if self._vout else UNKNOWN
+        return self._vout.light() if self._vout else UNKNOWN
 
     def fault(self) -> str:
         name = self.recovery.fault()
@@ -174,7 +172,7 @@ class Controller:
             arbiter, stride, change, fade_ms, (dimmer.start, dimmer.level, self.fade_ms)
         )
         if change > 0 and 0 < before == arbiter.goal == dimmer.level:
-            self.recovery.insist()
+            arbiter.wish()  # at the top, a step up can only mean that the panel is dark
         return obstacle
 
     def set_auto(self, auto: bool) -> None:
@@ -205,7 +203,7 @@ class Controller:
         recovery.step(
             elapsed_ms, self.arbiter.goal > 0 or self.dimmer.level > 0, self.arbiter.wishes
         )
-        return self.drive(elapsed_ms, recovery.flags.hot, not recovery.locked_out)
+        return self.drive(elapsed_ms, recovery.flags.hot, not recovery.locked_out())
 
     def drive(self, elapsed_ms: int, hot: bool = False, allowed: bool = True) -> int:
         """The way from the inputs to the pins. Returns as `step` does."""
@@ -222,8 +220,8 @@ class Controller:
         if dimmer.level and not dimmer.lit and not dimmer.goal:
             dimmer.go(0, 0)  # a stop overtook a fade to off
         self.fade_ms = fade_ms = dimmer.step()
-        self.busy = wanted and not supervisor.running and not supervisor.starved
         idle_ms = BUTTON_MS if self._buttons and self._buttons.in_use else IDLE_MS
+        self.busy = wanted and supervisor.phase != RUNNING and not supervisor.waiting()
         return min(wait_ms, fade_ms or idle_ms, idle_ms if ready else 2)
 
     def _add_controls(self) -> None:

@@ -10,6 +10,7 @@ from .config.configuration import Configuration
 from .config.vetting import is_number, vet
 from .controller import MOST_LUX, Controller
 from .driver.dimmer import LONGEST_FADE_MS
+from .driver.supervisor import OFF
 from .errors import Refused
 from .memory.faultlog import FaultLog
 
@@ -174,7 +175,7 @@ class Light:
         elapsed_ms, self._then = time.ticks_diff(now, self._then), now
         wait_ms = controller.step(max(0, elapsed_ms))
         if slices:
-            slices.note(controller.supervisor.active, controller.fade_ms > 0)
+            slices.note(controller.supervisor.phase != OFF, controller.fade_ms > 0)
         return wait_ms
 
     def sleep(self, duration_ms: int) -> None:

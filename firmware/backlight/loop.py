@@ -4,6 +4,7 @@ import time
 
 from .brightness import levels
 from .controller import Controller
+from .driver.supervisor import OFF, STARTING
 from .memory.state_file import StateFile
 
 if False:
@@ -126,15 +127,15 @@ class Loop:
         """Light the panel before loading the rest, and return the time of the last step."""
         controller, then = self._controller, began
         supervisor, wait_ms = controller.supervisor, controller.drive(0)
-        while controller.arbiter.goal and not (supervisor.awake and controller.dimmer.lit):
+        while controller.arbiter.goal and supervisor.phase < STARTING:
             late = time.ticks_diff(then, began) + wait_ms > FIRST_LIGHT_MS
-            if not supervisor.active and (late or supervisor.starved):
+            if supervisor.phase == OFF and (late or supervisor.waiting()):
                 break
             time.sleep_ms(wait_ms)
             now = time.ticks_ms()
             wait_ms, then = controller.drive(time.ticks_diff(now, then)), now
         now = time.ticks_ms()  # a wait that has just begun needs one more step to count
-        if supervisor.awake:
+        if supervisor.phase >= STARTING:
             controller.drive(time.ticks_diff(now, then))
             return now
         return then

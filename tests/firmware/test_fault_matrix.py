@@ -7,13 +7,13 @@ from support import ask, duties, enables, sensing, status
 
 # What a lasting fault leaves lit, from each sheet's protections, and how often it is restarted.
 ALL, OTHERS, ONLY, NONE = "all", "all but the faulty one", "only the faulty one", "none"
-NEVER, TRIES, DOUBLING, ALWAYS = "never", "three times", "at doubling gaps", "for ever"
+NEVER, TRIES, DOUBLING, ALWAYS = "never", "three times", "at doubling gaps", "each second"
 RIDDEN, UNSEEN = ("on", ALL, NEVER), ("on", NONE, NEVER)
 DARK = ("recovering", NONE, ALWAYS)
 BD81A = {
-    "open": ("degraded", OTHERS, TRIES),
-    "short": ("degraded", OTHERS, DOUBLING),  # at this duty its flag is as slow as SCP's
-    "cathode": ("degraded", ALL, TRIES),  # it latches as open, and its string stays lit
+    "open": ("degraded", OTHERS, DOUBLING),
+    "short": ("degraded", OTHERS, DOUBLING),
+    "cathode": ("degraded", ALL, DOUBLING),  # it latches as open, and its string stays lit
     "anode": ("degraded", NONE, DOUBLING),
     "overvoltage": RIDDEN,
     "overcurrent": RIDDEN,
@@ -36,9 +36,9 @@ LASTING = {
         "ovp_pin": RIDDEN,  # it is looked for only in the self-diagnosis
     },
     "BD8113": {
-        "open": ("degraded", OTHERS, TRIES),
-        "short": ("degraded", OTHERS, TRIES),
-        "cathode": ("degraded", ALL, TRIES),
+        "open": ("degraded", OTHERS, DOUBLING),
+        "short": ("degraded", OTHERS, DOUBLING),
+        "cathode": ("degraded", ALL, DOUBLING),
         "anode": DARK,
         "overvoltage": ("recovering", None, ALWAYS),  # FAIL1 does not tell it from SCP
         "overcurrent": RIDDEN,
@@ -86,14 +86,15 @@ def lasting(virtual, fault):
     """The state, the strings that are lit, and how often the chip is restarted."""
     model, seen = virtual.model, enables(virtual)
     virtual.inject(fault)
-    virtual.run(5000)
+    virtual.run(9000)
     early = len(seen.gaps_ms())
-    virtual.run(40_000)
+    virtual.run(11_000)
     later = len(seen.gaps_ms()) - early
-    kinds = {(0, 0): NEVER, (3, 0): TRIES, (3, 2): DOUBLING}  # 8 and 16 s apart
+    kinds = {(0, 0): NEVER, (3, 0): TRIES, (3, 1): DOUBLING}
+    kinds[6, 1] = DOUBLING  # a bright BD82A26 first gets three restarts for a low supply
     strings = {ALL: model.wired, OTHERS: model.wired - {1}, NONE: set(), ONLY: {1}}
     lit = next(name for name, some in strings.items() if some == model.lit)
-    return status(virtual), lit, ALWAYS if later >= 20 else kinds.get((early, later))
+    return status(virtual), lit, ALWAYS if later >= 5 else kinds.get((early, later))
 
 
 @pytest.mark.parametrize(("chip", "fault", "options"), CASES)

@@ -15,6 +15,7 @@ from support import (
     glow,
     largest_step,
     logged,
+    rows,
     sensing,
     status,
     wait_until,
@@ -35,7 +36,8 @@ def test_flags_during_a_start_or_a_stop_are_no_faults(start, chip, level):
         virtual.run(3000)
         ask(virtual, "off")
         virtual.run(200)
-    assert logged(virtual) == {}
+    assert set(rows(virtual)) <= {"too_dim"}  # a BD8113 has to find its starting duty
+    assert sum(logged(virtual).values()) == sum(rows(virtual).values())
 
 
 @pytest.mark.parametrize("mcu", PORTS)
@@ -62,7 +64,7 @@ def test_a_chattering_pin_starves_floods_and_blinks_nothing(start, chip, pin, pe
     virtual.circuit.force_flag(pin, Wave(period_ns, period_ns / 2))
     virtual.run(10_000)
     assert len(seen.changes) == 1
-    assert virtual.mcu.interrupts - before < 500
+    assert virtual.mcu.interrupts - before < 1000  # two for each turn of the loop
     assert 1 <= len(events(virtual)) <= 40
     assert virtual.request("get", limit_ms=5) == {"target": 40}
 
@@ -158,7 +160,7 @@ def test_a_restart_that_works_gives_its_try_back(start):
 
 
 @pytest.mark.parametrize("chip", FLAGGED_CHIPS)
-def test_a_loose_contact_does_not_win_its_tries_back_for_ever(start, chip):
+def test_a_loose_contact_gets_eight_restarts_and_then_one_a_minute(start, chip):
     virtual = start(chip, 60)
     seen = enables(virtual)
     for _ in range(30):
@@ -166,9 +168,7 @@ def test_a_loose_contact_does_not_win_its_tries_back_for_ever(start, chip):
         virtual.run(120)
         virtual.heal()
         virtual.run(5000)
-    assert status(virtual) == "degraded"
-    assert 3 < len(seen.gaps_ms()) < 10
-    assert seen.changes[-1][0] < virtual.clock.now / MS - 100_000
+    assert len(seen.gaps_ms()) == 8 + 2
 
 
 @pytest.mark.parametrize("chip", FLAGGED_CHIPS)
@@ -180,7 +180,7 @@ def test_a_string_known_to_be_open_is_not_blinked_at_later_ignitions(start, chip
         virtual.reset("power")
         seen = enables(virtual)
         virtual.run(20_000)
-        assert (status(virtual), status(virtual, "lit")) == ("degraded", True)
+        assert (status(virtual), status(virtual, "lit")) == ("degraded", None)
         assert seen.values == [False, True]
 
     virtual.heal()  # a repair ends that, so that the next fault gets its tries
@@ -194,16 +194,16 @@ def test_a_string_known_to_be_open_is_not_blinked_at_later_ignitions(start, chip
     assert len(seen.gaps_ms()) == 3
 
 
-@pytest.mark.parametrize("sensed", [False, True])
 @pytest.mark.parametrize("chip", FLAGGED_CHIPS)
-def test_a_dark_panel_is_retried_for_ever(start, chip, sensed):
-    virtual = start(chip, 20, **sensing(sensed))
+def test_a_panel_measured_dark_is_retried_each_second_and_then_every_8_s(start, chip):
+    virtual = start(chip, 20, **sensing())
     seen, began_ms = enables(virtual), virtual.clock.now / MS
     virtual.inject("anode")
-    virtual.run(600_000)
+    virtual.run(90_000)
     starts = [began_ms, *seen.times(True), virtual.clock.now / MS]
     for before, after in pairwise(starts):
-        assert after - before <= (2000 if after - began_ms < 60_000 else 10_000)
+        assert after - before <= (2000 if after - began_ms < 30_000 else 10_000)
+    assert starts[-2] - starts[-3] >= 8000
     virtual.heal()
     virtual.run(10_000)
     assert (status(virtual), virtual.model.lit) == ("on", virtual.model.wired)
@@ -213,19 +213,18 @@ def test_where_the_flags_cannot_tell_the_gaps_double(start):
     virtual = start("BD81A76", 100)
     seen = enables(virtual)
     virtual.inject("short")
-    virtual.run(3_600_000)
-    falls = seen.times(False)
-    gaps = [b - a for a, b in pairwise(falls[2:])]
-    assert 9 <= len(falls) <= 12
-    assert all(b == pytest.approx(2 * a, rel=0.01) for a, b in pairwise(gaps))
+    virtual.run(200_000)
+    gaps = [b - a for a, b in pairwise(seen.times(False)[3:])]
+    assert len(gaps) == 4
+    assert all(b == pytest.approx(2 * a, rel=0.02) for a, b in pairwise(gaps))
     assert (status(virtual), status(virtual, "lit")) == ("degraded", None)
 
 
-@pytest.mark.parametrize(("fault", "restarts"), [("anode", [0, 1, 0, 1]), ("open", [0] * 4)])
-def test_asking_for_more_light_brings_a_try_unless_the_panel_is_lit(start, fault, restarts):
-    virtual = start("BD81A76", 90)
-    virtual.inject(fault)
-    virtual.run(130_000)
+@pytest.mark.parametrize(("sensed", "restarts"), [(False, [0, 1, 0, 1]), (True, [0] * 4)])
+def test_asking_for_more_light_brings_a_restart_unless_it_is_measured(start, sensed, restarts):
+    virtual = start("BD81A76", 90, **sensing(sensed))
+    virtual.inject("open")
+    virtual.run(50_000)
     counts = []
     for command, wait_ms in (("set -1", 100), ("set +1", 9000), ("set +1", 1100), ("set +1", 100)):
         seen = enables(virtual)
@@ -253,12 +252,12 @@ def test_a_grounded_cathode_is_named_and_on_exhausted_off_ends_its_current(start
     assert "a grounded cathode, whose string is lit with no current control" in causes
 
 
-def test_a_short_that_takes_minutes_to_show_does_not_blink_for_ever(start):
-    virtual = start("BD81A76", 1)  # 0.13 % duty: 83 s to latch
+def test_a_short_that_is_slow_to_show_costs_only_its_tries_where_vout_is_measured(start):
+    virtual = start("BD81A76", 5, **sensing())  # 0.55 % duty: 20 s to latch
     seen = enables(virtual)
     virtual.inject("short")
-    virtual.run(3_600_000)
-    assert len(seen.gaps_ms()) <= 12
+    virtual.run(200_000)
+    assert (len(seen.gaps_ms()), status(virtual)) == (3, "degraded")
 
 
 def test_a_thermal_warning_dims_smoothly_and_gives_the_level_back(start):
@@ -296,6 +295,7 @@ def test_faults_lists_time_flags_every_cause_action_and_count(start):
         "action": "restarted",
         "count": 1,
         "lit": None,
+        "row": "try",
     }
 
 
@@ -331,17 +331,17 @@ def test_clear_frees_a_bd6581_that_has_latched_unseen(start):
     assert virtual.model.lit == virtual.model.wired
 
 
+@pytest.mark.parametrize("level", [80, 100])
 @pytest.mark.parametrize("chip", FLAGGED_CHIPS)
-def test_stepping_up_past_the_top_relights_a_panel_that_was_unplugged(start, chip):
-    virtual = start(chip, 80)
+def test_a_step_up_relights_a_panel_that_was_unplugged(start, chip, level):
+    virtual = start(chip, level)
     for string in virtual.model.wired:
         virtual.inject("open", string)
-    virtual.run(20_000)
+    virtual.run(25_000)
     virtual.heal()
-    for _ in range(3):
-        assert not virtual.model.lit
-        ask(virtual, "set +10")
-        virtual.run(1500)
+    assert not virtual.model.lit
+    ask(virtual, "set +10")
+    virtual.run(1500)
     assert (status(virtual), virtual.model.lit) == ("on", virtual.model.wired)
 
 
@@ -393,5 +393,5 @@ def test_heat_that_returns_with_each_start_does_not_keep_a_lit_panel_blinking(st
             virtual.heal("heat")
         elif "heat" not in model.faults:
             virtual.inject("heat")
-    assert len(en.times(False)) <= 7  # three tries, one to rule out the supply, then 8, 16 and 32 s
+    assert len(en.times(False)) <= 8  # the budget's burst
     assert status(virtual, "level") < 100

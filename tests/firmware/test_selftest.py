@@ -209,7 +209,7 @@ def test_a_fade_goes_on_from_where_it_was(start, first, last):
 def test_a_restart_asked_for_meanwhile_ends_it_with_no_verdict(start, line):
     virtual = start(level=30, pins={"fail1": None})  # with one flag unread, `clear` restarts
     virtual.request("selftest")
-    virtual.run(800)
+    virtual.run(200)
     support.ask(virtual, line)
     virtual.run(1000)
     assert virtual.request("selftest", "result")["disturbed"]

@@ -5,7 +5,7 @@ import pytest
 import support
 from backlightctl.sim.clock import MS
 from backlightctl.sim.waves import HIGH, LOW
-from support import CHIPS, MCUS, PORTS, History, ask, duties, enables, logged, status
+from support import CHIPS, MCUS, PORTS, History, ask, duties, enables, logged, rows, status
 
 
 @pytest.mark.parametrize("mcu", MCUS)
@@ -113,7 +113,7 @@ def test_a_dim_boost_start_has_margin_for_its_capacitors(start, corner, off_by):
 @pytest.mark.parametrize("corner", range(3))
 def test_a_bd8113_that_loses_a_dim_start_tries_wider_pulses_and_remembers_them(start, corner):
     virtual = start("BD8113", 1, {"corner": corner})
-    assert (status(virtual), virtual.model.lit, logged(virtual)) == ("on", {1, 2}, {})
+    assert (status(virtual), virtual.model.lit, [*rows(virtual)]) == ("on", {1, 2}, ["too_dim"])
     assert virtual.model.duty < 0.01
     seen = enables(virtual)
     virtual.send(b"off\non\n")

@@ -5,6 +5,8 @@ from ..errors import Refused
 if False:
     from typing import Any
 
+    from ..driver.evidence import Seen
+
 # Steps of a start sequence. An integer in the sequence is a wait in ms.
 STRAPS = "straps"
 SYNC = "sync"
@@ -28,7 +30,9 @@ RIDE = "ride"
 DERATE = "derate"
 RESTART = "restart"
 
-UNKNOWN, LIT, DARK = range(3)  # what is known of the panel
+# What is measured or hinted of the panel. STARVED is only a hint: a low supply could have done it.
+UNKNOWN, LIT, DARK, STARVED = range(4)
+HEAVY_DUTY = 2500  # in 1/10,000, from where a cranking supply may not carry the load
 SUPPLY = "supply"  # the fault of a chip that cannot run
 
 CAPACITOR_TOLERANCE = 1.2
@@ -51,8 +55,7 @@ def gpio(wiring: "Any") -> "tuple[int, bool] | None":
 class Meaning:
     """What one FAIL pin says when low. It is believed after `confirm_ms` without a break.
 
-    `lit` are the causes that leave light, and `dark` those that do not. `glow` is what the flag
-    alone tells of that.
+    `lit` are the causes that leave light, and `dark` those that do not.
     """
 
     def __init__(
@@ -62,19 +65,17 @@ class Meaning:
         confirm_ms: int,
         lit: "tuple[str, ...]",
         dark: "tuple[str, ...]" = (),
-        glow: int = UNKNOWN,
     ) -> None:
         self.name = name
         self.response = response
         self.confirm_ms = confirm_ms
         self.lit = lit
         self.dark = dark
-        self.glow = glow
 
-    def causes(self, glow: int) -> "tuple[str, ...]":
-        if glow == DARK and self.dark:
+    def causes(self, measured: int) -> "tuple[str, ...]":
+        if measured == DARK and self.dark:
             return self.dark
-        return self.lit if glow == LIT else self.lit + self.dark
+        return self.lit if measured == LIT else self.lit + self.dark
 
 
 class Chip:
@@ -96,7 +97,8 @@ class Chip:
     SPREAD_BY_SYNC = False
     NO_START = FAIL1 | FAIL2  # low from enable where it cannot run,
     NO_START_CAUSES: "tuple[str, ...]" = ()  # for want of supply or for these
-    FAIL1_MAY_HOLD = False  # until EN cycles
+    RUNS_UNWOKEN = True  # its datasheet lets the start go on under those flags
+    MOST_WAKE_MS = 1 << 28  # from enable to the rest of the start
     HICCUPS = 0  # the flag that pulses while the chip retries by itself
     LOW_AFTER_STOP = 0  # the flag that it pulls low for a while when EN falls
     LOADS_ENABLE = False  # its enable pin draws as much as a pull-down would
@@ -111,7 +113,6 @@ class Chip:
     sync_window = (0, 0)
     sync_hz = 0
     unstable_duty = 0.0
-    starves_from = 2.0  # the duty from which a low supply can end in SCP, with no other sign
     on_time_gain = 1  # of the LEDs, over the input's
     start_duties: "tuple[float, ...]" = (0,)  # the least in a start: the next after a lost one,
     hold_ms = 0  # and for how long
@@ -121,6 +122,7 @@ class Chip:
     discharges = False  # whether something empties VOUT within `discharge_ms`
     latch_ms = 0  # LED on-time in which a short is sure to be flagged
     start: "tuple[str | int, ...]" = ()
+    soft_start_ms = 1  # the wait that ends it
     meanings: "tuple[Meaning, ...]" = ()  # of FAIL1 and FAIL2
 
     def __init__(self, config: "dict[str, Any]") -> None:
@@ -133,11 +135,8 @@ class Chip:
             self.topology = self.choice("topology", self.TOPOLOGIES)
         config.setdefault("strings", self.STRINGS[0])
         self.choice("strings", self.STRINGS)
-        # What is left when a string has latched. Bundled pins may all be one string.
-        self.glow_after_open = UNKNOWN if config.get("bundled") else LIT
-        if config["strings"] == 1:
-            self.glow_after_open = DARK
         self.derive()
+        self.start += (self.soft_start_ms,)
         self.require_gpio(self.ENABLE_PIN)
         self.require_gpio(self.pwm_pin)
         self.require_within("frequency", self.pwm_window)
@@ -151,6 +150,17 @@ class Chip:
     def derive(self) -> None:
         """Work out the attributes that depend on the configuration."""
         raise NotImplementedError
+
+    def hint(self, seen: "Seen") -> int:
+        """What the flags of a latch suggest of the panel.
+
+        DARK brings a restart each second, so no reading of the sheet may let a dead string give it.
+        """
+        return UNKNOWN
+
+    def short_ms(self, duty: int) -> int:
+        """The time in which shorted LEDs are sure to latch, at a duty in 1/10,000."""
+        return self.latch_ms * 10_000 // min(duty * self.on_time_gain + 1, 10_000)
 
     def need(self, key: str) -> "Any":
         if key not in self.config:

@@ -45,4 +45,4 @@ class BD6581(Chip):
         self.start = (base.STRAPS,) + self.derive_analog(
             "iseth", dimmest / self.led_current_a(*parts, 0)
         )
-        self.start += (1, base.ENABLE, base.STEADY, 1, base.DIAGNOSE, base.PWM, 1)
+        self.start += (1, base.ENABLE, base.STEADY, 1, base.DIAGNOSE, base.PWM)

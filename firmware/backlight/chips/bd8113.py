@@ -5,6 +5,9 @@ from ..tables import look_up
 from . import base
 from .base import Chip, Meaning, ms
 
+if False:
+    from ..driver.evidence import Seen
+
 
 class BD8113(Chip):
     NAME = "BD8113"
@@ -21,6 +24,8 @@ class BD8113(Chip):
     LATCH_COUNT = 32770  # LED Short Detection
     NO_START = base.FAIL1
     NO_START_CAUSES = ("thermal shutdown",)
+    RUNS_UNWOKEN = False  # Protection Sequence *1: SYNC and PWM only once VREG is up
+    MOST_WAKE_MS = 33  # PWM low stops it after 35 ms at the least
     COMP_SOURCE_A = 15e-6  # at the least
     COMP_V = 2.1  # the note gives none: this is what the BD81A44's restart check comes to
     CORRECTION = (
@@ -49,9 +54,8 @@ class BD8113(Chip):
             500,
             ("output over-voltage",),
             ("supply under-voltage", "thermal shutdown", base.GROUND),
-            base.DARK,
         ),
-        Meaning("led_fault", base.RESTART, 60, (base.OPEN, base.SHORT, base.BYPASS), (), base.LIT),
+        Meaning("led_fault", base.RESTART, 60, (base.OPEN, base.SHORT, base.BYPASS)),
     )
 
     @classmethod
@@ -63,6 +67,10 @@ class BD8113(Chip):
     def soft_start_s(c_ss: float) -> float:
         """Setting of the soft-start."""
         return c_ss * 0.7 / 5e-6
+
+    def hint(self, seen: "Seen") -> int:
+        """Self-diagnostic functions: FAIL1 tells of the converter, and FAIL2 of one string."""
+        return base.DARK if seen.low & base.FAIL1 else base.LIT
 
     def derive(self) -> None:
         config = self.config
@@ -80,7 +88,7 @@ class BD8113(Chip):
         # 2.2 uF at 2 mA, and FAIL1 is low until then.
         self.start = (base.STRAPS,) + self.derive_analog("vdac", 0.1)
         self.start += (1, base.ENABLE, 5, base.DIAGNOSE, base.SYNC, base.PWM)
-        self.start += (ms(self.soft_start_s(c_ss)),)
+        self.soft_start_ms = ms(self.soft_start_s(c_ss))
         # With no pre-boost, COMP must charge within the SCP delay, 70 ms in 109 at the least, and
         # only PWM high counts. The sure duty would be a flash, so it comes last.
         window_s = 0.64 * self.LATCH_COUNT / fosc

@@ -7,6 +7,9 @@ from ..tables import look_up
 from . import base
 from .base import Chip, Meaning, ms
 
+if False:
+    from ..driver.evidence import Seen
+
 
 class Bd81a(Chip):
     TOPOLOGIES = ("buck-boost", "boost", "buck")
@@ -19,7 +22,6 @@ class Bd81a(Chip):
     LATCH_COUNT = 32770  # Protection Feature (5) and (7)
     LEAST_SUPPLY_V = 3.45  # at which UVLO can let go
     LONGEST_START_S = 1.0
-    FAIL1_MAY_HOLD = True
     CORRECTION: "tuple[tuple[float, float], ...]" = ((0, 1.0),)
 
     pwm_window = (100, 20_000)
@@ -55,6 +57,17 @@ class Bd81a(Chip):
         t1 = (max(0, vout - vin) / vout / (fosc * r_rt * 1.38e-10) + 1.56) * c_pc * 1e6 / 0.46
         return t1, c_ss * 6.1e5 + 29791 / fosc
 
+    def hint(self, seen: "Seen") -> int:
+        """Protection Feature. An open string trips OVP at once, and OCP leads SCP by its delay."""
+        if seen.fail1_with:  # while both stay low, it may as well be UVLO
+            return base.LIT if seen.fail1_ms < 0 else base.UNKNOWN
+        if seen.fail1_before and seen.duty >= base.HEAVY_DUTY:
+            return base.DARK
+        # A buck whose supply is under its output ends in SCP at any duty, with no other sign.
+        if self.topology == "buck" and (seen.with_start or not seen.short_due):
+            return base.STARVED
+        return base.UNKNOWN
+
     def derive(self) -> None:
         config, need = self.config, self.need
         fosc = self.oscillator_hz(need("r_rt"))
@@ -66,10 +79,8 @@ class Bd81a(Chip):
         self.latch_ms = ms(1.3 * self.LATCH_COUNT / fosc)
         c_ss = config.get("c_ss", self.SOFT_START_F[1]) * base.CAPACITOR_TOLERANCE
         self.start = (base.STRAPS, base.SYNC, 1, base.ENABLE, base.PWM, 1, base.DIAGNOSE)
-        self.start += (ms(self.soft_start_s(c_ss)),)
+        self.soft_start_ms = ms(self.soft_start_s(c_ss))
         self._derive_start_duty(fosc)
-        if self.topology == "buck":  # with its supply under its output
-            self.starves_from = 0
         circuit_s = 0.0
         if self.topology != "boost":
             # The text gives one point of the IDISC graph: 76 mA for 20 V. Less VOUT draws less

@@ -5,6 +5,9 @@ from ..tables import look_up
 from . import base
 from .base import Chip, Meaning, ms
 
+if False:
+    from ..driver.evidence import Seen
+
 
 class BD82A26(Chip):
     NAME = "BD82A26"
@@ -25,9 +28,10 @@ class BD82A26(Chip):
     CORRECTION = ((4e3, 0.888), (10e3, 0.958), (20e3, 0.985), (33.3e3, 1.0), (45e3, 1.004))
     DIMSEL = {"pwm": 0.0, "12.5%": 0.125, "25%": 0.25, "50%": 0.5}
     DELAYED_HZ = 10_000  # 1.3
+    MOST_REPEATS = 3  # of a latch that comes back with the start, before the supply is ruled out
 
     pwm_window = (100, 25_000)
-    starves_from = 0.25  # OCPL has no flag (Description of Blocks 18.5), and UVLO is under 3 V
+    soft_start_ms = 100
     latch_ms = ms(TIMER_S[2])
 
     @classmethod
@@ -39,6 +43,18 @@ class BD82A26(Chip):
     def discharge_s(vout: float, c_out: float) -> float:
         """2.12."""
         return 3 * c_out * vout
+
+    def hint(self, seen: "Seen") -> int:
+        """Description of Blocks 18. By its table, FAIL2 alone can be SCP or a single string."""
+        if seen.fail1_with and seen.fail1_ms < 0:
+            return base.LIT
+        if seen.repeats >= self.MOST_REPEATS:
+            return base.UNKNOWN
+        if seen.fail1_ms >= self.meanings[0].confirm_ms:  # longer than OVP: the self-diagnosis
+            return base.DARK
+        # OCPL has no flag (18.5), and UVLO is under 3 V.
+        starved = seen.fail1_ms < 0 and seen.duty >= base.HEAVY_DUTY
+        return base.STARVED if starved else base.UNKNOWN
 
     def derive(self) -> None:
         config = self.config
@@ -64,7 +80,7 @@ class BD82A26(Chip):
         # 2.10 and 3: SYNC, then EN. PWM is ignored until the diagnosis ends, and the start
         # then takes up to four more pulses and a pre-boost.
         self.start = (base.STRAPS, base.SYNC, 1, base.ENABLE, self.latch_ms, base.DIAGNOSE)
-        self.start += (base.PWM, 100)
+        self.start += (base.PWM,)
 
         # The pre-boost trips OVP at every start, and at a low duty only the divider pulls VOUT
         # back through the 7 % hysteresis. FAIL1 means heat only once it has outlasted that.

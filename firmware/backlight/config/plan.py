@@ -78,6 +78,7 @@ class Plan:
         self.floor = int(self._shortest * chip.analog_floor) if chip.analog_pin else self._shortest
         self.curve = Curve(config, self.floor, self.full)
         self.backoff_ms = ms(config["backoff"])
+        self.retry_interval_ms = int(config["retry_interval"]) * 1000
         # None of this may change while the chip is enabled.
         self.fixed = (chip.straps, self.sync_hz, self.timebase.hz)
 

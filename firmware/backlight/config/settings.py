@@ -24,6 +24,7 @@ SETTINGS: "dict[str, tuple[int, Any, float, float, tuple[str, ...]]]" = {
     "max_level": (NUMBER, 100, 1, 100, ()),
     "tries": (WHOLE, 3, 0, 10, ()),
     "backoff": (SECONDS, 1, 0.1, 60, ()),
+    "retry_interval": (SECONDS, 600, 600, 86400, ()),
     "on_exhausted": (WORD, "degraded", 0, 0, ("degraded", "off")),
     "start": (WORD, "last", 0, 0, ("last", "fixed", "off")),
     "start_level": (NUMBER, 30, 0.01, 100, ()),

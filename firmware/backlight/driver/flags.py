@@ -1,20 +1,19 @@
-"""The FAIL pins over time: what is a blip, what the chip rides out, and what is a latch."""
+"""The FAIL pins over time: what is a glitch, what the chip rides out, and what is a latch."""
 
 from ..chips import base
+from ..chips.base import FAIL1, FAIL2
 
 if False:
     from ..inputs.vout import Window
     from ..memory.faultlog import FaultLog
     from ..ports.base import Input
 
-DOUBT_MS = 1000  # a flag that has let go by itself must last this long to count as a latch
-PULSING_MS = 500  # of letting go again and again, each time within
-PULSE_GAP_MS = 150
-TOGETHER_US = 3000  # under the shortest SCP delay, and over an interrupt's latency
-OUTLASTS_MS = 3000  # over the longest that a failed self-diagnosis waits for its restart
-SAME_TROUBLE_US = 400_000  # over the longest SCP delay
-_US_MASK = 0x3FFFFFFF
-_ASTRAY, _STOPPED = 4, 8  # beside FAIL1 and FAIL2: the flags that are read from VOUT
+LONG_MS = 1 << 28  # where times stop counting, so that they stay small integers
+GLITCH_US = 200  # a supply cannot go and come back in less
+BURST_GAP_MS = 150  # pulses that are closer than this are one burst
+PULSING_MS = 500  # of a burst, before it is the chip retrying by itself
+BESIDE_LATCH_MS = 3000  # more for a heat warning: over what a failed self-diagnosis lasts
+GLITCH, RELEASED = 1, 2
 
 
 class Flag:
@@ -22,199 +21,155 @@ class Flag:
 
     def __init__(self, bit: int, pin: "Input | Window", meaning: base.Meaning) -> None:
         self.bit = bit
-        self.mask = bit or (_ASTRAY if meaning.response == base.RIDE else _STOPPED)
         self.pin = pin
         self.meaning = meaning
-        self.low_ms = -1  # -1 while high
-        self.fell_us = -1  # when its trouble began, if the interrupt saw that
-        self.inherited = False  # it was low when the start ended
-        self.stirred = False  # it has been low since then, or in the start
-        self.logged = False
+        self.logged = False  # as something that the chip rides out
+        self.low_ms = -1  # without a break; -1 while it is high
+        self.burst_ms = -1  # since its last burst began; -1 if it has had none of late
+        self.high_ms = LONG_MS  # since it was last low
 
-    def begin(self, was_low: bool, keep_edges: bool) -> None:
-        """The start is over. `was_low` is from when the pin's interrupt was armed."""
-        pin = self.pin
-        self.fell_us = pin.first_edge_us() if pin.edges and not was_low else -1
-        self.stirred = pin.edges > 0 or pin.active()
-        if not keep_edges:
-            pin.rearm()
-        self.inherited = pin.active()
-        self.low_ms = 0 if self.inherited and not (keep_edges and pin.edges) else -1
-        self.logged = False
+    def confirmed(self) -> bool:
+        return self.low_ms >= self.meaning.confirm_ms
 
-    def follow(self, elapsed_ms: int) -> bool:
-        """Return whether it has let go by itself since the last call."""
+    def pulsing(self) -> bool:
+        """Whether its burst has lasted, though it is never low for long enough to be a latch."""
+        return self.burst_ms >= PULSING_MS and not self.confirmed()
+
+    def forget(self) -> None:
+        """Whatever comes next is a new burst."""
+        self.burst_ms, self.high_ms = -1, LONG_MS
+
+    def follow(self, elapsed_ms: int) -> int:
+        """Return RELEASED or GLITCH if it has let go since the last call, and else 0."""
         pin, was_low = self.pin, self.low_ms >= 0
-        moved, self.stirred = pin.edges, True
-        if moved:
-            edge_us = pin.first_edge_us()
+        edges = pin.edges
+        edge_ms = pin.first_edge_age_us() // 1000 if edges else 0
+        brief = edges < 2 or pin.first_pulse_us() < GLITCH_US
+        if edges:
             pin.rearm()
-            repeat = self.fell_us >= 0 and edge_us - self.fell_us & _US_MASK < SAME_TROUBLE_US
-            if not was_low and not repeat:
-                self.fell_us = edge_us
         low = pin.active()
-        if low and was_low and not moved:
-            self.low_ms = min(self.low_ms + elapsed_ms, 1 << 29)
-            return False
+        if self.burst_ms >= 0:
+            self.burst_ms = min(self.burst_ms + elapsed_ms, LONG_MS)
+        if not (low or edges or was_low):
+            self.high_ms = min(self.high_ms + elapsed_ms, LONG_MS)
+            return 0
+        if self.high_ms > BURST_GAP_MS:
+            self.burst_ms = edge_ms
+        self.high_ms = 0
+        if low and edges < 2:
+            self.low_ms = min(self.low_ms + elapsed_ms, LONG_MS) if was_low else 0
+            return 0
         self.low_ms = 0 if low else -1
-        return was_low or not low
+        return GLITCH if brief and (low or not was_low) else RELEASED
 
 
 class Flags:
-    """All of a chip's flags while it runs. What needs no restart is logged here."""
+    """All of a chip's flags while it is awake. What needs no restart is logged here.
 
-    def __init__(self, flags: "list[Flag]", chip: base.Chip, log: "FaultLog") -> None:
-        self._flags = flags
+    `no_start` are the flags that a want of supply pulls low.
+    """
+
+    def __init__(
+        self, flags: "list[Flag]", chip: base.Chip, no_start: int, log: "FaultLog"
+    ) -> None:
+        self.all = flags
+        self._chip = chip
+        self._no_start = no_start
         self._log = log
-        self._hiccups = chip.HICCUPS
-        self._no_start = sum([flag.bit for flag in flags]) & chip.NO_START
-        self.count = len(flags)
+        self._busy = False  # some flag is in a burst
         self.low = 0
         self.hot = False
-        self.stirring = False  # a flag that can latch is low, or has just let go
-        self.latch: Flag | None = None  # the first such flag that is low
-        self.let_go = False  # one has in this step,
-        self.dipped = False  # and with all those that a want of supply pulls low
-        self.doubted = False  # one has, since the last `forgive`
-        self._pulsing_ms = self._gap_ms = 0
+        self.latch: Flag | None = None  # the first flag that is low or pulsing, of those that latch
+        self.run_ms = 0  # since the chip began its last start
 
-    def begin(self, low_at_diagnosis: int) -> None:
-        # A dip of the supply within the start is left for `step` to find, like any other.
-        last = self._flags[-1] if self.count == 2 else None
-        dipped = last is not None and last.pin.edges > 0 and not last.pin.active()
-        for flag in self._flags:
-            flag.begin(bool(low_at_diagnosis & flag.bit), dipped and not low_at_diagnosis)
-            if flag.meaning.response == base.DERATE and not flag.inherited:
-                self.hot = False
-        self._sum_up()
-
-    def end(self, for_good: bool) -> None:
+    def stop(self, for_good: bool) -> None:
         """The chip has stopped: for a restart, or because nobody wants light."""
-        self.low = self._pulsing_ms = 0
+        self.low = self.run_ms = 0
         self.latch = None
-        if for_good:
-            self.hot = False
-            for flag in self._flags:
-                flag.logged = False
+        self.hot = self.hot and not for_good
+        for flag in self.all:
+            flag.low_ms, flag.logged = -1, False
+            flag.forget()
 
-    def step(self, elapsed_ms: int) -> None:
-        self.stirring = self.let_go = self.dipped = False
-        for flag in self._flags:
-            if flag.low_ms >= 0 or flag.pin.edges or flag.pin.active():
-                self._follow(elapsed_ms)
-                break
-        if self._pulsing_ms:
-            self._gap_ms += elapsed_ms
-            going = self._gap_ms <= PULSE_GAP_MS
-            self._pulsing_ms = min(self._pulsing_ms + elapsed_ms, PULSING_MS) if going else 0
+    def step(self, elapsed_ms: int, believed: bool) -> bool:
+        """Return whether the chip has been reset by its supply, and is starting by itself.
+
+        Flags that are not `believed` are followed all the same, but warn of nothing.
+        """
+        self.run_ms = min(self.run_ms + elapsed_ms, LONG_MS)
+        if not (self._busy or self.hot or self._any_moved()):
+            return False
+        let_go = released = latched = 0
+        for flag in self.all:
+            latched |= flag.bit if flag.meaning.response == base.RESTART and flag.confirmed() else 0
+            change = flag.follow(elapsed_ms)
+            let_go |= flag.bit if change else 0
+            released |= flag.bit if change == RELEASED else 0
+        self._sum_up()
+        dipped = self._no_start > 0 and not self._no_start & ~released
+        if dipped and self._no_start == FAIL1 | FAIL2:
+            self._log.record(base.SUPPLY, "passed", released)
+        for flag in self.all:
+            # A flag that is pulled up to the chip's own regulator falls with the supply.
+            if flag.bit & let_go and not (dipped and flag.bit != self._no_start):
+                self._pass(flag)
+            if flag.meaning.response != base.RESTART:
+                self._ride(flag, believed)
+        if not dipped and not latched & released:  # nothing else ends a latch while EN is high
+            return False
+        self.run_ms = 0
+        for flag in self.all:
+            flag.forget()
+        return True
 
     def name(self) -> str:
         """Of what the chip is riding out."""
-        for flag in self._flags:
+        for flag in self.all:
             if flag.logged:
                 return flag.meaning.name
         return ""
 
-    def stand_ins(self) -> "list[base.Meaning]":
-        return [flag.meaning for flag in self._flags if not flag.bit]
-
-    def confirmed(self, latch: Flag) -> bool:
-        doubted = self.doubted and latch.bit == base.FAIL2
-        return latch.low_ms >= (DOUBT_MS if doubted else latch.meaning.confirm_ms)
-
-    def pulsing(self) -> bool:
-        """Whether the chip keeps trying by itself, and failing."""
-        return self._pulsing_ms == PULSING_MS
-
-    def opened(self) -> bool:
-        """Whether FAIL2 fell with FAIL1, as it does when an open string drives VOUT into OVP."""
-        if self.count < 2 or self._flags[0].fell_us < 0 or self._flags[1].fell_us < 0:
-            return False
-        first, second = self._flags
-        # A pre-boost just before hides the edge of a FAIL1 that also warns of heat.
-        if first.meaning.response == base.DERATE and 0 <= first.low_ms == second.low_ms:
-            return True
-        apart_us = second.fell_us - first.fell_us & _US_MASK
-        return apart_us < TOGETHER_US or apart_us > _US_MASK - TOGETHER_US
-
-    def alone(self) -> bool:
-        """Whether FAIL2 fell, and FAIL1 is known not to have stirred."""
-        if self.count < 2 or not self._flags[0].pin.SEES_EDGES or self.low & base.FAIL1:
-            return False
-        return self._flags[0].fell_us < 0 <= self._flags[1].fell_us
-
-    def overloaded(self) -> bool:
-        """Whether FAIL1, on a chip that shows its current limit there, fell well before FAIL2."""
-        first = self._flags[0]
-        rides = first.bit == base.FAIL1 and first.meaning.response == base.RIDE
-        return rides and first.stirred and first.pin.SEES_EDGES and not self.opened()
-
-    def forgive(self) -> None:
-        self.doubted = False
-
     def clear(self) -> None:
-        self.doubted = False
-        for flag in self._flags:
+        for flag in self.all:
             flag.logged = False
-        self.hot = self.hot and bool(self.low & base.FAIL1)
 
-    def _follow(self, elapsed_ms: int) -> None:
-        released = 0
-        for flag in self._flags:
-            response = flag.meaning.response
-            if flag.low_ms < 0 and not flag.pin.edges and not flag.pin.active():
-                continue
-            if flag.follow(elapsed_ms):
-                released |= flag.mask
-                self.let_go = self.let_go or response == base.RESTART
-        self._sum_up()
-        self.dipped = self.let_go and self._no_start > 0 and not self._no_start & ~released
-        both = self.dipped and self._no_start == base.FAIL1 | base.FAIL2
-        if both:
-            self._log.record(base.SUPPLY, "passed", released)
-        for flag in self._flags:
-            if released & flag.mask:
-                # A flag that is pulled up to the chip's own regulator falls with the supply.
-                dragged = self.dipped and not flag.bit & self._no_start
-                self._pass(flag, not (both or dragged))
-            elif not flag.logged and flag.low_ms >= flag.meaning.confirm_ms:
-                self._ride(flag)
-            if self.let_go:
-                flag.fell_us = -1
+    def _any_moved(self) -> bool:
+        for flag in self.all:  # noqa: SIM110, as a generator allocates
+            if flag.pin.edges or flag.pin.active():
+                return True
+        return False
 
     def _sum_up(self) -> None:
-        self.low, self.latch = 0, None
-        for flag in self._flags:
-            if flag.low_ms >= 0:
-                self.low |= flag.bit
-                if not self.latch and flag.meaning.response == base.RESTART:
-                    self.latch = flag
-        self.stirring = self.let_go or self.latch is not None
+        self.low, self.latch, self._busy = 0, None, False
+        for flag in self.all:
+            in_burst = flag.high_ms <= BURST_GAP_MS
+            self._busy = self._busy or in_burst
+            self.low |= flag.bit if flag.low_ms >= 0 else 0
+            pulsing = flag.bit & self._chip.HICCUPS and in_burst and flag.pulsing()
+            latches = flag.meaning.response == base.RESTART
+            if latches and not self.latch and (flag.low_ms >= 0 or pulsing):
+                self.latch = flag
+        if not self._busy:
+            for flag in self.all:
+                flag.forget()
 
-    def _pass(self, flag: Flag, tell: bool) -> None:
-        """The flag went high by itself, so it was no latch."""
-        response = flag.meaning.response
-        # FAIL1 is low in a pre-boost, and VOUT crosses every range on its way up or down.
-        rising = flag.inherited and (response == base.DERATE or not flag.bit)
-        usual = rising or flag.mask == _ASTRAY
-        if tell and not flag.logged and not usual:
+    def _pass(self, flag: Flag) -> None:
+        """The flag went high by itself. In a start that is usual, as in a pre-boost."""
+        if not flag.logged and self.run_ms - flag.burst_ms > self._chip.soft_start_ms:
             self._log.record(flag.meaning.name, "passed", self.low | flag.bit)
-        flag.logged = flag.inherited = False
-        if response == base.DERATE:
-            self.hot = False
-        elif response == base.RESTART:
-            self.doubted = tell
-            if tell and flag.bit & self._hiccups:
-                self._gap_ms = 0
-                self._pulsing_ms = self._pulsing_ms or 1
 
-    def _ride(self, flag: Flag) -> None:
-        """Beside a latch it is only evidence, unless it warns of heat, and came alone or stays."""
-        response = flag.meaning.response
-        stays = flag.low_ms >= flag.meaning.confirm_ms + OUTLASTS_MS
-        if response == base.DERATE and (stays or not self.opened()):
+    def _ride(self, flag: Flag, believed: bool) -> None:
+        """Beside a latch such a flag is only evidence, unless it warns of heat and stays."""
+        meaning, started = flag.meaning, self.run_ms > self._chip.soft_start_ms
+        warns = meaning.response == base.DERATE
+        if flag.low_ms < 0 or not believed:
+            flag.logged = False
+            self.hot = self.hot and not (warns and started)
+        elif flag.logged or not started:
+            return
+        elif warns and flag.low_ms >= meaning.confirm_ms + (BESIDE_LATCH_MS if self.latch else 0):
             self.hot = flag.logged = True
-            self._log.record(flag.meaning.name, "dimmed", self.low)
-        elif response == base.RIDE and not self.latch:
+            self._log.record(meaning.name, "dimmed", self.low)
+        elif not warns and flag.confirmed() and not self.latch:
             flag.logged = True
-            self._log.record(flag.meaning.name, "stayed_lit", self.low)
+            self._log.record(meaning.name, "stayed_lit", self.low)

@@ -1,9 +1,11 @@
-"""The recovery policy: when a latch is answered with a restart."""
+"""Fault recovery: looks at the flags and VOUT, and does what the policy's table says."""
 
 from ..chips import base
-from ..chips.base import DARK, LIT, UNKNOWN
-from .evidence import Evidence
-from .flags import Flag, Flags
+from ..chips.base import DARK, LIT, STARVED, UNKNOWN
+from . import policy
+from .evidence import Seen, hint
+from .flags import LONG_MS, Flag, Flags
+from .supervisor import RUNNING, STARTING
 
 if False:
     from ..inputs.vout import Vout
@@ -14,241 +16,186 @@ RECOVERING = "recovering"
 DEGRADED = "degraded"
 LOCKOUT = "lockout"
 
-CALM_MS = 500  # without a latch, before the state is `on` again
-WORKED_MS = 1000  # without one, at the least, before a restart counts as having worked
-RELAPSES = 3  # times that a fault which blinks the panel can win its tries back,
-FORGIVEN_MS = 600_000  # until there has been this much healthy light
-LOST_MS = 60  # of a flag, in a start that may have been too dim
-DARK_GAP_MS, DARK_LONG_GAP_MS, DARK_LONG_MS = 1000, 8000, 60_000
-BLIND_GAP_MS, BLIND_DOUBLINGS = 8000, 9  # eight restarts in the first hour, then one an hour
-ASKED_GAP_MS = 10_000
-SURE_REPEATS = 2  # restarts that rule the supply out, before a lockout
-STILLBORN = 8  # starts in a row that fail as soon as the chip wakes: no supply does that
-LONGEST_CRANK_MS = 30_000
-LONG_MS = 1 << 28
-_BOTH = base.FAIL1 | base.FAIL2
+QUIET_MS = 1000  # without a latch, which ends a trouble
+STEADY_MS = 10_000  # of a latch that does not seem dark, after which darkness is a new crank
+LINGER_MS = 1500  # for which VOUT can read lit after a chip that does not empty it has stopped
 
 
 class Recovery:
     def __init__(self, supervisor: "Supervisor", log: "FaultLog", vout: "Vout | None") -> None:
         self._supervisor = supervisor
         self._log = log
+        self._vout = vout
         chip = supervisor.plan.chip
         flags = [Flag(bit, pin, chip.meanings[bit - 1]) for bit, pin in supervisor.fail_pins]
         if vout and not flags:
             flags = [Flag(0, window, meaning) for window, meaning in vout.stand_ins()]
-        self.flags = Flags(flags, chip, log)
-        self._evidence = Evidence(supervisor, self.flags, vout)
-        self.mode = ""  # or RECOVERING, DEGRADED or LOCKOUT
-        self.locked_out = False
-        self.glow = UNKNOWN  # of the last latch
-        self._cause = ""
-        self._valid = self._starved = False
-        self._wary = False  # there is a past to count from
-        self._wishes = self._asked_ms = 0
-        self._asked = self._dipped = self._may_be_short = self._blameless = False
-        self._starting = False  # the last latch came with a start
-        self._forget()
+        self.flags = Flags(flags, chip, supervisor.no_start, log)
+        self._seen = Seen()
+        self._trouble = policy.Trouble(self._seen, supervisor.plan)
+        self._budget = policy.Budget()
+        self.mode = ""  # or RECOVERING, DEGRADED or LOCKOUT,
+        self._cause = ""  # and the fault that led there
+        self._quiet_ms = 0  # for which the chip has run with no latch
+        self._self_started = False  # its supply has reset it since our last start
+        self._wishes = 0
 
     def fault(self) -> str:
         """The name of what is wrong now, if anything."""
         return self._cause if self.mode else self.flags.name()
 
+    def locked_out(self) -> bool:
+        return self.mode == LOCKOUT
+
+    def tries_used(self) -> int:
+        return self._trouble.tries if self.mode else 0
+
+    def seems_dark(self) -> bool:
+        return self.mode == RECOVERING and self._trouble.hint == DARK and not self._quiet_ms
+
     def clear(self) -> None:
-        """Forget the past, and restart if a latch may be holding a string dark."""
-        flags = self.flags
-        held = flags.low and self._supervisor.plan.chip.FAIL1_MAY_HOLD
-        if self.mode == DEGRADED or flags.count < 2 or flags.latch or held:
+        """Forget the past, and restart unless the flags and VOUT both show that all is well."""
+        flags, vout = self.flags, self._vout
+        held = flags.low and not flags.hot
+        if self.mode or held or len(flags.all) < 2 or (vout and vout.light() != LIT):
             self._supervisor.restart()
-            self._valid = False  # the old latch must not cost a try on its way out
+            flags.stop(False)  # the old latch must not cost a try on its way out
         flags.clear()
         self.mode = ""
-        self.locked_out = self._starved = False
         self._forget()
-
-    def insist(self) -> None:
-        """Someone steps up where the level can go no higher, so the flags may be wrong about light.
-
-        An unplugged panel looks like one open string, and a latch hides any fault that follows it.
-        """
-        inferred = self.mode == DEGRADED and self.glow == LIT and not self._evidence.measured_lit()
-        if inferred and self._asked_ms >= ASKED_GAP_MS:
-            self._asked_ms = 0
-            self._restart(self._cause, DEGRADED, "retried")
 
     def step(self, elapsed_ms: int, wanted: bool, wishes: int) -> None:
         """`wishes` changes each time that someone asks for more light."""
-        supervisor, flags = self._supervisor, self.flags
-        self._asked, self._wishes = wishes != self._wishes, wishes
-        if self._wary:
-            self._age(elapsed_ms)
-        if not supervisor.running:
+        supervisor, flags, trouble = self._supervisor, self.flags, self._trouble
+        asked, self._wishes = wishes != self._wishes, wishes
+        if self._budget.spent_ms or self._budget.asked_ms:
+            self._budget.step(elapsed_ms)
+        if trouble.age_ms >= 0 and not supervisor.waiting():
+            trouble.step(elapsed_ms)
+        if supervisor.phase < STARTING:
             self._stand_by(wanted)
-        elif self._valid:
-            flags.step(elapsed_ms)
-        else:
-            self._valid = True
-            self._starved = self._dipped = False
-            self._calm_ms = self._run_ms = 0
-            if not self.mode:
-                self._evidence.renew()
-            flags.begin(supervisor.at_diagnosis)
-        self._evidence.step(elapsed_ms)
-        if not self._valid:
             return
-        if self._run_ms < 10_000:
-            self._run_ms += elapsed_ms
-        if flags.stirring:
-            self._wary = True
-            self._calm_ms = 0
-            self._respond()
-        elif self._wary or self._log.standing:
-            self._heal(elapsed_ms)
-
-    def _forget(self) -> None:
-        self.tries_used = 0
-        self._wary = False
-        self._repeats = 0  # restarts in a row that have not helped
-        self._restarted_low = 0  # the flags that were low before the last of them
-        self._relapses = self._doublings = self._stillborn = 0
-        self._calm_ms = self._run_ms = self._trouble_ms = 0
-        self._restarted_ms = self._asked_ms = LONG_MS
-        self._refundable = False
-        self.flags.forgive()
-
-    def _age(self, elapsed_ms: int) -> None:
-        self._restarted_ms = min(self._restarted_ms + elapsed_ms, LONG_MS)
-        self._asked_ms = min(self._asked_ms + elapsed_ms, LONG_MS)
-        self._trouble_ms = min(self._trouble_ms + elapsed_ms, LONG_MS)
+        if flags.step(elapsed_ms, not supervisor.overriding()):
+            self._self_started, self._seen.repeats, self._quiet_ms = True, 0, 0
+            if supervisor.plan.chip.NO_START != base.FAIL1:  # one flag alone may be noise
+                supervisor.help_start()
+        settled, vout = supervisor.settled(), self._vout
+        if vout and settled:
+            vout.judge(elapsed_ms, flags.latch is not None)
+        if supervisor.phase == RUNNING and self._look():
+            self._quiet_ms = 0
+            self._respond(asked)
+        elif settled and self._quiet_ms < LONG_MS:
+            self._quiet_ms += elapsed_ms
+            if self._quiet_ms >= QUIET_MS and not flags.latch:
+                self._end_trouble()
 
     def _stand_by(self, wanted: bool) -> None:
-        self._valid = False
-        self.flags.end(not wanted)
-        starved = wanted and self._supervisor.starved
-        if starved and not self._starved and not self.locked_out:
-            # The supervisor goes on trying. Whatever led here was no fault of the panel's,
-            # unless it keeps happening: an over-voltage holds a BD8113's FAIL1 low in the same way.
-            self._stillborn = min(self._stillborn + 1, STILLBORN) if self._starting else 0
-            self._starting = False
-            if self._stillborn < STILLBORN or self._supervisor.plan.config["on_exhausted"] != "off":
-                self.tries_used -= self._refundable
-                self._blame_supply()
-            self.flags.forgive()
-            self.mode, self._cause, self.glow = RECOVERING, base.SUPPLY, DARK
-            self._log.record(base.SUPPLY, "waiting", self._supervisor.at_diagnosis, DARK)
-        self._starved = starved
-        if not wanted and not self.locked_out:
+        supervisor = self._supervisor
+        self.flags.stop(not wanted)
+        self._trouble.waited_ms = self._quiet_ms = 0
+        self._self_started = False
+        if self.mode == LOCKOUT:
+            return
+        if not wanted:
             self.mode = ""
+            if self._vout:
+                self._vout.renew()
+        elif supervisor.waiting():
+            self._seen.repeats, self._trouble.hint = 0, DARK
+            if self._enter(RECOVERING, base.SUPPLY):
+                self._log.record(base.SUPPLY, "waiting", supervisor.no_start, UNKNOWN, "no_wake")
 
-    def _blame_supply(self) -> None:
-        self._repeats = self._restarted_low = self._trouble_ms = self._doublings = 0
-        self._refundable = self._may_be_short = False
-        self._wary = self._blameless = True
-
-    def _respond(self) -> None:
-        supervisor, flags, evidence = self._supervisor, self.flags, self._evidence
-        if flags.dipped:  # the chip is starting again by itself
-            self._dipped, self._run_ms = True, 0
-            self._blame_supply()
-            if supervisor.plan.chip.NO_START != base.FAIL1:  # one flag alone may be noise
-                supervisor.hold()
-        if flags.pulsing():
-            self.glow = evidence.glow(UNKNOWN)
-            self._give_up(supervisor.plan.chip.meanings[1].name, base.FAIL2)
-        latch = flags.latch
+    def _look(self) -> bool:
+        """Return whether there is trouble, and if so fill in what is seen of it."""
+        latch, seen, vout = self.flags.latch, self._seen, self._vout
         if not latch:
+            if not (vout and vout.vanished()):
+                return False
+            seen.latched_ms, seen.measured, self._trouble.hint = -1, UNKNOWN, UNKNOWN
+            return True
+        chip = self._supervisor.plan.chip
+        seen.look(self.flags, latch, self._supervisor, self._self_started)
+        if vout and latch.confirmed() and chip.hint(seen) == LIT:
+            vout.expect_rise()
+        seen.measured = vout.light() if vout else UNKNOWN
+        self._trouble.hint = hint(seen, chip)
+        return latch.confirmed() or seen.pulsing or seen.too_dim or seen.lost_start
+
+    def _respond(self, asked: bool) -> None:
+        trouble, seen = self._trouble, self._seen
+        trouble.plan, trouble.remembered = self._supervisor.plan, bool(self._log.standing)
+        if trouble.age_ms < 0:
+            trouble.begin()
+        if trouble.seems_dark():
+            trouble.dark_ms = max(0, trouble.dark_ms)
+        elif seen.latched_ms >= STEADY_MS:
+            trouble.dark_ms = -1
+        row = policy.row_for(trouble)
+        latch = self.flags.latch
+        name = (
+            base.SUPPLY if row.name == "no_wake" else latch.meaning.name if latch else "no_output"
+        )
+        if row.name != "too_dim":  # which is part of an ordinary start
+            self._settle(row, name)
+        if self.mode == LOCKOUT:
             return
-        chip = supervisor.plan.chip
-        self._starting = self._run_ms - latch.low_ms <= chip.hold_ms + chip.latch_ms + LOST_MS
-        if chip.FAIL1_MAY_HOLD:
-            has_run = self._repeats > 0 or bool(self._log.standing)
+        free = row.effect == policy.FREE or seen.measured == DARK
+        if trouble.waited_ms >= row.gap_ms(trouble) and (free or self._budget.take()):
+            trouble.tries += row.effect == policy.TRY
+            self._restart(name, row.name)
+        elif asked and seen.measured != LIT and self._budget.take_asked():
+            self._restart(name, "asked")
+
+    def _settle(self, row: policy.Row, name: str) -> None:
+        """Take on the state that a row calls for."""
+        seen = self._seen
+        lingers = seen.measured == LIT and not self._supervisor.plan.chip.empties
+        if row.effect < policy.DEGRADE or (lingers and seen.latched_ms < LINGER_MS):
+            if row.effect < policy.DEGRADE or not self.mode:
+                self._enter(RECOVERING, name)
+            return
+        mode = LOCKOUT if row.effect == policy.LOCK else DEGRADED
+        if self._enter(mode, name):
+            self._log.record(name, mode, seen.low, seen.measured, row.name)
+        if row.effect == policy.REMEMBER:
+            self._log.remember(name)
+
+    def _enter(self, mode: str, cause: str) -> bool:
+        """Return whether that is a change."""
+        changed = mode != self.mode or cause != self._cause
+        self.mode, self._cause = mode, cause
+        return changed
+
+    def _restart(self, name: str, row: str) -> None:
+        supervisor, seen = self._supervisor, self._seen
+        action = "restarted" if row == "try" else "retried"
+        self._log.record(name, action, self.flags.low, seen.measured, row)
+        # A supply fails at any time, and a lasting fault comes back with the start.
+        by_chance = self._trouble.hint == STARVED and not seen.with_start
+        seen.repeats = 0 if by_chance else min(seen.repeats + 1, 100)
+        if seen.measured == LIT and seen.no_supply:
+            supervisor.override()
+        if row == "trial" and self._vout:
+            self._vout.doubt()
+        if row == "too_dim":
+            supervisor.start_harder()
         else:
-            has_run = self._starting and flags.low == self._restarted_low
-        by_flags = evidence.by_flags(latch, has_run)
-        lost = self._starting and latch.bit and not flags.opened()
-        lost = lost and evidence.glow(by_flags) != LIT
-        if lost and not self._dipped and latch.low_ms >= LOST_MS and supervisor.start_harder():
-            return
-        if not flags.confirmed(latch):
-            return
-        self.glow = evidence.glow(by_flags)
-        self._may_be_short = self.glow != DARK and evidence.may_be_short()
-        past = self.tries_used or self._relapses or self._log.standing
-        if lost and self._dipped:  # its own start had no starting duty
-            self._restart(base.SUPPLY, RECOVERING, "restarted")
-        elif by_flags or not (
-            (past and evidence.unsettled(latch)) or (self.glow == LIT and evidence.lingering(latch))
-        ):
-            self._decide(latch, by_flags)
+            supervisor.restart()
 
-    def _decide(self, latch: Flag, by_flags: int) -> None:
-        plan, glow, name = self._supervisor.plan, self.glow, latch.meaning.name
-        tries, used = plan.config["tries"], self.tries_used
-        turns_off = plan.config["on_exhausted"] == "off"
-        starved = glow != LIT and self._evidence.may_be_starved()
-        # A buck stays starved, and wakes all the same, for as long as its supply is low.
-        buck_waits = glow == DARK and plan.chip.topology == "buck"
-        cranking = buck_waits or self._trouble_ms < LONGEST_CRANK_MS
-        supply = cranking and self._evidence.may_be_cranking(glow)
-        supply = supply or ((glow == DARK or not latch.bit) and self._evidence.shows_low_supply())
-        known = glow == LIT and self._log.standing == name and not turns_off
-        trying = used < tries and not known and not supply
-        sure = self._repeats >= SURE_REPEATS or (by_flags == LIT and self.flags.low != _BOTH)
-        blind = False
-        if trying and glow != DARK and (sure or not starved):
-            gap_ms = plan.backoff_ms << used >> 1 if used else 0
-        elif trying or supply or ((turns_off or starved) and not sure):
-            gap_ms = min(plan.backoff_ms, DARK_GAP_MS)
-        elif glow == DARK and not turns_off:
-            gap_ms = DARK_GAP_MS if self._trouble_ms < DARK_LONG_MS else DARK_LONG_GAP_MS
-        else:
-            self._give_up(name, self.flags.low)
-            if turns_off or glow == LIT:
-                self._log.remember("" if turns_off else name)
-                return
-            gap_ms, blind = BLIND_GAP_MS << self._doublings, True
-        due = self._restarted_ms >= gap_ms
-        if not due and self._asked and glow != LIT and self._asked_ms >= ASKED_GAP_MS:
-            self._asked_ms = 0
-        elif not due:
-            if glow == DARK:
-                self.mode, self._cause = RECOVERING, name
-            return
-        self._restart(name, DEGRADED if blind else RECOVERING, "restarted" if trying else "retried")
-        self._repeats = 0 if supply else min(self._repeats + 1, SURE_REPEATS)
-        self._refundable = trying
-        self._blameless = glow == DARK or starved
-        self.tries_used += trying
-        if blind and due:
-            self._doublings = min(self._doublings + 1, BLIND_DOUBLINGS)
+    def _end_trouble(self) -> None:
+        """Shorted LEDs latch only after a time with the LEDs on, which at a dim level is long.
 
-    def _restart(self, name: str, mode: str, action: str) -> None:
-        self._log.record(name, action, self.flags.low, self.glow)
-        self.mode, self._cause = mode, name
-        self._restarted_ms, self._restarted_low = 0, self.flags.low
-        self._supervisor.restart()
+        Where VOUT will tell of darkness, the tries can wait for that at no risk.
+        """
+        self.mode, self._self_started, self._trouble.age_ms = "", False, -1
+        if self._trouble.tries or self._seen.repeats or self._log.standing:
+            supervisor, vout = self._supervisor, self._vout
+            proof_ms = 2 * supervisor.plan.chip.short_ms(supervisor.dimmer.duty())
+            if not (vout and vout.proved) or self._quiet_ms >= proof_ms:
+                self._forget()
 
-    def _give_up(self, name: str, low: int) -> None:
-        self.locked_out = self._supervisor.plan.config["on_exhausted"] == "off"
-        mode = LOCKOUT if self.locked_out else DEGRADED
-        if mode != self.mode or name != self._cause:
-            self.mode, self._cause = mode, name
-            self._log.record(name, mode, low, self.glow)
-
-    def _heal(self, elapsed_ms: int) -> None:
-        self._calm_ms = calm_ms = min(self._calm_ms + elapsed_ms, FORGIVEN_MS)
-        if calm_ms >= CALM_MS:
-            self.mode = ""
-        proven = self._evidence.no_short()
-        if proven:  # whatever comes now is new, however soon
-            self._repeats = self._restarted_low = 0
-        if calm_ms >= WORKED_MS and (proven or not self._may_be_short):
-            self._repeats = self._restarted_low = self._trouble_ms = self._stillborn = 0
-            self._refundable = False
-            if self.tries_used and (self._blameless or self._relapses < RELAPSES):
-                self._relapses += not self._blameless
-                self.tries_used = 0
-        if proven and calm_ms >= WORKED_MS:
-            self._log.remember("")
-        if proven and calm_ms == FORGIVEN_MS:
-            self._forget()
+    def _forget(self) -> None:
+        self._trouble.age_ms = -1
+        self._trouble.tries = self._seen.repeats = 0
+        self._log.remember("")

@@ -4,7 +4,7 @@ if False:
     from typing import Any
 
 SIZE = 12
-BOOT, TIME_S, TIME_MS, FLAGS, NAME, ACTION, COUNT, GLOW = range(8)
+BOOT, TIME_S, TIME_MS, FLAGS, NAME, ACTION, COUNT, MEASURED, ROW = range(9)
 _MOST_COUNT = 1_000_000_000  # stays a small integer
 
 
@@ -13,9 +13,11 @@ class FaultLog:
 
     def __init__(self, saved: "dict[str, Any] | None" = None) -> None:
         saved = saved or {"boot": 0, "log": []}
-        glows = saved.get("glows", []) + [0] * len(saved["log"])
-        self.entries = [entry + [glows[index]] for index, entry in enumerate(saved["log"])]
-        self.standing: str = saved.get("standing", "")  # a fault that is known to leave light
+        entries = saved["log"]
+        measured = saved.get("glows", []) + [0] * len(entries)
+        rows = saved.get("rows", []) + [""] * len(entries)
+        self.entries = [entry + [measured[at], rows[at]] for at, entry in enumerate(entries)]
+        self.standing: str = saved.get("standing", "")  # a fault that restarts have not cured
         self.changes = 0  # that are worth a save; it wraps
         self.boot = saved["boot"] + 1
         self.time_s = 0  # apart from the ms, so that neither outgrows a small integer
@@ -32,13 +34,16 @@ class FaultLog:
     def uptime_ms(self) -> int:
         return self.time_s * 1000 + self.time_ms
 
-    def record(self, name: str, action: str, flags: int = 0, glow: int = 0) -> None:
-        """`glow` is what was known of the panel, the last time."""
+    def record(
+        self, name: str, action: str, flags: int = 0, measured: int = 0, row: str = ""
+    ) -> None:
+        """`measured` is what VOUT said of the panel, and `row` the policy's reason to act."""
         for entry in self.entries:
-            if entry[NAME] == name and entry[ACTION] == action and entry[FLAGS] == flags:
+            same = entry[NAME] == name and entry[ACTION] == action
+            if same and entry[FLAGS] == flags and entry[ROW] == row:
                 break
         else:
-            entry = [0, 0, 0, flags, name, action, 0, 0]
+            entry = [0, 0, 0, flags, name, action, 0, 0, row]
             if len(self.entries) >= SIZE:
                 dropped = min(self.entries)
                 self.entries.remove(dropped)
@@ -46,7 +51,7 @@ class FaultLog:
                 self._news = [other for other in self._news if other is not dropped]
             self.entries.append(entry)
         entry[BOOT], entry[TIME_S], entry[TIME_MS] = self.boot, self.time_s, self.time_ms
-        entry[GLOW] = glow
+        entry[MEASURED] = measured
         entry[COUNT] = count = min(entry[COUNT] + 1, _MOST_COUNT)
         # A chattering pin must not wear the flash: past a few, only each doubling asks for a save.
         if count < 8 or not count & (count - 1):
@@ -62,8 +67,9 @@ class FaultLog:
         """What the constructor takes. Any firmware of this state format can read `log`."""
         return {
             "boot": self.boot,
-            "log": [entry[:GLOW] for entry in self.entries],
-            "glows": [entry[GLOW] for entry in self.entries],
+            "log": [entry[:MEASURED] for entry in self.entries],
+            "glows": [entry[MEASURED] for entry in self.entries],
+            "rows": [entry[ROW] for entry in self.entries],
             "standing": self.standing,
         }
 

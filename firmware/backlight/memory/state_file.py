@@ -25,6 +25,7 @@ _OPTIONAL_FIELDS = {
     "blind": int,
     "offset_level": int,
     "glows": list,
+    "rows": list,
     "standing": str,
 }
 

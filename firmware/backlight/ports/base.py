@@ -80,8 +80,6 @@ class Input:
     So the shortest blip is seen, and a chattering pin costs a few interrupts per loop turn.
     """
 
-    SEES_EDGES = True
-
     def __init__(self, gpio: int, active_low: bool, most: int, hard: bool) -> None:
         self._pin = Pin(gpio, Pin.IN, Pin.PULL_UP if active_low else Pin.PULL_DOWN)
         self._idle = int(active_low)
@@ -98,9 +96,12 @@ class Input:
         """How long it has been watched, for the first few days."""
         return time.ticks_diff(time.ticks_ms(), self._made_at)
 
-    def first_edge_us(self) -> int:
-        """On a clock that wraps at 30 bits."""
-        return self._times_us[0]
+    def first_edge_age_us(self) -> int:
+        return max(0, time.ticks_diff(time.ticks_us(), self._times_us[0]))
+
+    def first_pulse_us(self) -> int:
+        """From the first edge to the second."""
+        return time.ticks_diff(self._times_us[1], self._times_us[0])
 
     def active(self) -> bool:
         return self._pin.value() != self._idle

@@ -48,8 +48,6 @@ class _Output(Output):
 class _PolledInput(Input):
     """It has a level, and never an edge."""
 
-    SEES_EDGES = False
-
     def rearm(self) -> None:
         pass
 

@@ -104,7 +104,7 @@ class Commands:
         """If light was `asked` for and something else happens, the reply says what and why."""
         arbiter, recovery, end = self._arbiter, self._controller.recovery, b"}"
         unusual = obstacle or recovery.mode or arbiter.goal != arbiter.target
-        if unusual and (asked or recovery.locked_out):
+        if unusual and (asked or recovery.locked_out()):
             from .obstacles import explain
 
             end = explain(self._controller, obstacle) + end

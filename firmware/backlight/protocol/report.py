@@ -17,7 +17,7 @@ EVENT_EVERY_MS = 100
 FAULT_EVERY_MS = 1000  # for a fault that only repeats
 _REPEATING = ("passed", "stayed_lit")
 _FLAGS = (b"[]", b'["FAIL1"]', b'["FAIL2"]', b'["FAIL1", "FAIL2"]')
-_GLOWS = (b"null", b"true", b"false")
+_LIT = (b"null", b"true", b"false")
 _UNTOLD = ("", -1, "", "", False)
 _NO_PIN = "the MCU cannot read that pin"
 _CAUSES: "dict[str, tuple[str, ...]]" = {
@@ -35,6 +35,12 @@ _CAUSES: "dict[str, tuple[str, ...]]" = {
     ),
     SUPPLY: ("the driver's supply is low or gone", "the FAIL lines are held low"),
     "adc_uncalibrated": ("this ESP32 has no ADC calibration, so its sensors can be 9 % out",),
+    "no_output": (
+        "the driver's supply is low",
+        "a protection has stopped the converter",
+        "an open diode, current-sense resistor or PWM wire",
+    ),
+    "output_range": ("an open LED string", "shorted LEDs", "output over-voltage"),
     "store_damaged": ("the saved state could not be read",),
     "store_full": ("the board's filesystem is full or cannot be written",),
     "watchdog": ("the firmware hung",),
@@ -83,12 +89,12 @@ class Report:
             controller.plan.timebase.ns(controller.dimmer.pulse),
             _name(controller.fault()),
             _FLAGS[recovery.flags.low],
-            truth(recovery.flags.count),
-            recovery.tries_used,
+            truth(recovery.flags.all),
+            recovery.tries_used(),
             b", ".join([sensor.report() for sensor in controller.inputs]),
             log.uptime_ms(),
             self._mem_free,
-            _GLOWS[controller.glow()],
+            _LIT[controller.light()],
             text(arbiter.goal),
             text(arbiter.night_choice) if arbiter.night_choice else b"null",
             arbiter.corrections.report() if arbiter.corrections else b"",
@@ -165,32 +171,30 @@ class Report:
         return b", ".join([b"{%s}" % self._fault(entry) for entry in sorted(entries)])
 
     def _fault(self, entry: "list[Any]") -> bytes:
-        boot, time_s, time_ms, flags, name, action, count, glow = entry
+        boot, time_s, time_ms, flags, name, action, count, measured, row = entry
         return (
             b'"boot": %d, "time_ms": %d, "fault": "%s", "flags": %s, "causes": %s, "action": "%s", '
-            b'"count": %d, "lit": %s'
+            b'"count": %d, "lit": %s, "row": %s'
         ) % (
             boot,
             time_s * 1000 + time_ms,
             name.encode(),
             _FLAGS[flags],
-            json.dumps(self._causes(name, flags, glow)).encode(),
+            json.dumps(self._causes(name, flags, measured)).encode(),
             action.encode(),
             count,
-            _GLOWS[glow],
+            _LIT[measured],
+            _name(row),
         )
 
-    def _causes(self, name: str, flags: int, glow: int) -> "list[str]":
+    def _causes(self, name: str, flags: int, measured: int) -> "list[str]":
         """All that the evidence leaves."""
         chip = self._controller.plan.chip
         causes = _CAUSES.get(name, ())
         if name != SUPPLY:
             for index, meaning in enumerate(chip.meanings):
                 if flags & (index + 1):
-                    causes += meaning.causes(glow)
-            for meaning in self._controller.recovery.flags.stand_ins():
-                if meaning.name == name:
-                    causes += meaning.causes(glow)
-        if flags == chip.NO_START and glow != LIT:
+                    causes += meaning.causes(measured)
+        if flags == chip.NO_START and measured != LIT:
             causes += _CAUSES[SUPPLY][:1] + chip.NO_START_CAUSES
         return [cause for index, cause in enumerate(causes) if cause not in causes[:index]]

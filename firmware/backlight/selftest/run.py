@@ -1,6 +1,7 @@
 """Readings of a chip that runs, and of its stop."""
 
 from ..chips import base
+from ..driver.supervisor import WAKING
 from ..inputs import guarded_adc
 from ..ports import probe
 
@@ -26,9 +27,6 @@ class Meter:
         self._table = table = plan.config.get("vout", {})
         self._adc = guarded_adc(port, table["pin"]) if table else None
 
-    def low_flags(self) -> int:
-        return sum([bit for bit, pin in self._supervisor.fail_pins if pin.active()])
-
     def vout_mv(self) -> "int | None":
         return self._adc() * self._table["scale"] >> 8 if self._adc else None
 
@@ -42,7 +40,7 @@ class Meter:
     def astray(self) -> "list[str]":
         """The pins that are not as a start has set them, among those that the survey left low."""
         supervisor, chip, taps = self._supervisor, self._chip, self.taps
-        if not supervisor.enabled:
+        if supervisor.phase < WAKING:
             return []
         if not taps[chip.ENABLE_PIN].high():
             return [chip.ENABLE_PIN]
@@ -61,9 +59,10 @@ class Meter:
     def read(self) -> "dict[str, Any]":
         """What a running chip shows."""
         supervisor, plan, chip = self._supervisor, self._plan, self._chip
-        pulse, low = supervisor.dimmer.pulse, self.low_flags()
+        pulse, low = supervisor.dimmer.pulse, supervisor.low_flags()
         meanings = [meaning for index, meaning in enumerate(chip.meanings) if low & 1 << index]
-        may_be_lost = max(pulse, plan.start_pulses[supervisor.rung]) < plan.start_pulses[-1]
+        held = plan.start_pulses[supervisor.starting_duty.rung]
+        may_be_lost = max(pulse, held) < plan.start_pulses[-1]
         stirred = sum([bit for bit, pin in supervisor.fail_pins if pin.edges])
         alone = len(meanings) == 1 and not stirred & ~low
         period_us = plan.timebase.ns(plan.pulses.period) // 1000
@@ -85,10 +84,12 @@ class Meter:
         supervisor, chip, table = self._supervisor, self._chip, self._table
         watch = probe.Stopwatch()
         if probe.FALLS_FREELY:
-            run["enable_falls"] = supervisor.lend(lambda x: probe.Pad(x[chip.ENABLE_PIN]).falls())
+            run["enable_falls"] = supervisor.with_pins(
+                lambda x: probe.Pad(x[chip.ENABLE_PIN]).falls()
+            )
         else:
             supervisor.step(0, False)
-        run["flags_after"] = self.low_flags()
+        run["flags_after"] = supervisor.low_flags()
         if table:
             # The sheets' discharge times are for three quarters of VOUT; a boost keeps its supply.
             down_mv = max(table["zero_mv"], table["lit_mv"] >> (2 if chip.empties else 0))
@@ -102,4 +103,4 @@ class Meter:
             # A turn of the loop can be late, so the moment lies between two times.
             run["drain"] = {"us": (above_us, watch.us()), "mv": self.vout_mv(), "down_mv": down_mv}
         yield 1
-        run["flags_after"] |= self.low_flags()
+        run["flags_after"] |= supervisor.low_flags()

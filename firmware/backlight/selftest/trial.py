@@ -1,7 +1,7 @@
 """The course of a self-test: stop, look at the pins, start dimly, stop, and put all back."""
 
 from .. import ports
-from ..driver.supervisor import NEVER_MS
+from ..driver.supervisor import NEVER_MS, OFF, RUNNING
 from ..inputs import guarded_adc
 from ..ports.probe import Stopwatch
 from .run import Meter
@@ -31,10 +31,10 @@ class Trial:
         self._meter = Meter(supervisor, self._port)
         dimmer, course = controller.dimmer, controller.arbiter.course
         self._light = dimmer.level, dimmer.goal, dimmer.step() or (course.left_ms if course else 0)
-        self._history = supervisor.rung, supervisor.starved
-        self._wanted = supervisor.active
+        self._wanted, self._settled = supervisor.phase != OFF, supervisor.settled()
         self._resting = False
         self._most_pulse = plan.pulses.period // MOST_SHARE
+        self._give_back = supervisor.lend()
         self._script = self._course()
         self.report: dict[str, Any] = {
             "running": True,
@@ -49,11 +49,11 @@ class Trial:
 
     def step(self, elapsed_ms: int) -> int:
         supervisor = self._supervisor
-        was_running = supervisor.running
+        was_running = supervisor.phase == RUNNING
         wait_ms = supervisor.step(elapsed_ms, self._wanted)
-        self._resting = wait_ms == NEVER_MS and not supervisor.active
+        self._resting = wait_ms == NEVER_MS and supervisor.phase == OFF
         supervisor.dimmer.step()
-        restarted = was_running and self._wanted and not supervisor.running
+        restarted = was_running and self._wanted and supervisor.phase != RUNNING
         if restarted or supervisor.plan is not self._plan:  # by `clear` or `config`
             self.report["disturbed"] = True
         else:
@@ -65,14 +65,14 @@ class Trial:
     def _course(self) -> "Iterator[int]":
         supervisor, meter, report = self._supervisor, self._meter, self.report
         report["sensors"] = self._sensors()
-        if supervisor.settled():  # it stands in where the test's own start is too dim
+        if self._settled:  # it stands in where the test's own start is too dim
             supervisor.dimmer.go(supervisor.dimmer.level, 0)
             yield from self._read_and_stop("found")
         yield from self._rest()
         flags = {name: tap for name, tap in meter.taps.items() if name in ("fail1", "fail2")}
-        report["outputs"] = supervisor.lend(lambda lent: survey(self._plan.chip, lent, flags))
+        report["outputs"] = supervisor.with_pins(lambda pins: survey(self._plan.chip, pins, flags))
         yield from self._rest()
-        report["off"] = {"flags": meter.low_flags(), "vout_mv": meter.vout_mv()}
+        report["off"] = {"flags": supervisor.low_flags(), "vout_mv": meter.vout_mv()}
         level = self._dim_level()
         report["no_start"] = self._obstacle(level)
         if not report["no_start"]:
@@ -81,17 +81,17 @@ class Trial:
     def _start(self, level: int) -> "Iterator[int]":
         supervisor, meter = self._supervisor, self._meter
         dim = [pulse for pulse in self._plan.start_pulses if pulse <= self._most_pulse]
-        supervisor.rung = len(dim) - 1  # the wider starting duties would be a flash
+        supervisor.starting_duty.rung = len(dim) - 1  # a wider one would be a flash
         supervisor.dimmer.go(level, 0)
         self._wanted = True
         while not supervisor.settled():
-            yield TURN_MS if supervisor.active else 0
+            yield TURN_MS if supervisor.phase != OFF else 0
             self.report["astray"] = meter.astray()
-            if supervisor.starved:
-                self.report["asleep"] = supervisor.at_diagnosis
-            if supervisor.starved or self.report["astray"]:
+            if supervisor.waiting():
+                self.report["asleep"] = supervisor.no_start
+            if supervisor.waiting() or self.report["astray"]:
                 return
-        self.report["woke"] = meter.low_flags()
+        self.report["woke"] = supervisor.low_flags()
         yield from self._read_and_stop("run")
 
     def _read_and_stop(self, key: str) -> "Iterator[int]":
@@ -129,7 +129,7 @@ class Trial:
         for pin in self.report["outputs"].values():
             if pin["stuck"] or pin.get("followers"):
                 return "wiring"
-        if self._controller.recovery.locked_out:
+        if self._controller.recovery.locked_out():
             return "lockout"
         if self._meter.charged():
             return "charged"
@@ -138,11 +138,9 @@ class Trial:
 
     def _put_back(self) -> None:
         """The controller's next step starts the chip, if light is wanted."""
-        supervisor = self._supervisor
-        supervisor.step(0, False)
-        supervisor.rung, supervisor.starved = self._history
+        self._give_back()
         level, goal, fade_ms = self._light
-        dimmer = supervisor.dimmer
+        dimmer = self._supervisor.dimmer
         dimmer.go(level if fade_ms else goal, 0)
         if fade_ms:  # `go` would cut a fade down short, as the panel is dark for now
             dimmer.goal = goal

@@ -43,6 +43,7 @@ BEHAVIOUR: dict[str, dict[str, Key]] = {
     "recovery": {
         "tries": Key(WHOLE, device=True, zero=True),
         "backoff": Key(SECOND, device=True),
+        "retry_interval": Key(SECOND, device=True),
         "on_exhausted": Key(WORD, device=True),
     },
     "startup": {
