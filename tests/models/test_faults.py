@@ -133,6 +133,16 @@ def test_with_every_string_open_vout_is_no_longer_held():
     assert go(model, 30_000).rail.volts < 6
 
 
+@pytest.mark.parametrize("chip", FLAGGED_CHIPS)
+def test_a_connector_that_bounces_leaves_every_string_latched_until_en_falls(chip):
+    model = running(chip)
+    for string in model.wired:
+        model.inject("open", string)
+    go(model, 150).heal("open")
+    assert (go(model, 1000).lit, model.fail2) == (set(), True)
+    assert not go(model, {"en": LOW}).latched
+
+
 def test_ocph_tries_again_every_13_ms():
     changes = heard(running("BD82A26"), "overcurrent", 50)
     assert [low for _, low in changes] == [FAIL2, NEITHER] * 3 + [FAIL2]

@@ -26,6 +26,11 @@ def cold(chip, *steps, **parts):
 RESTART = {"en": LOW, "pwm": LOW}
 DIM = {"leden1": HIGH, "en": HIGH, "pwm": pwm(5 * US)}
 BREAKS = [
+    ("supply_maximum", lit("BD81A76", {"supply": 40.1})),
+    ("supply_maximum", lit("BD81A44", {"supply": 40.1})),
+    ("supply_maximum", lit("BD82A26", {"supply": 50.1})),
+    ("supply_maximum", lit("BD8113", {"supply": 36.1})),
+    ("supply_maximum", cold("BD6581", {"supply": 25.1})),
     ("short_pulse", lit("BD81A76", {"pwm": pwm(999)})),
     ("short_pulse", lit("BD81A44", {"pwm": pwm(918)})),
     ("short_pulse", lit("BD82A26", {"pwm": pwm(459)})),

@@ -1,4 +1,4 @@
-"""What a low supply does to each chip."""
+"""What a low or a high supply does to each chip."""
 
 import pytest
 from bench import START, flags, go, ms_until, play, pwm, running, starting
@@ -138,3 +138,60 @@ def test_the_bd6581_starves_without_latching_unless_failsel_is_high():
 def test_a_board_made_for_24_volts_starts_on_them():
     model = starting("BD81A76", 0.5, topology="buck", vin_min=24, vin_max=30)
     assert (model.supply_v, go(model, 200).lit) == (24, model.wired)
+
+
+STRING_V = 8 * 3.2  # on the reference boosts
+
+
+@pytest.mark.parametrize(("corner", "short_v"), [(FAST, 4.2), (TYPICAL, 4.5), (SLOW, 4.8)])
+@pytest.mark.parametrize("chip", ["BD81A76", "BD81A44"])
+def test_a_supply_over_a_boosts_strings_latches_them_all_as_shorts(chip, corner, short_v):
+    under_v = STRING_V + short_v - 0.01
+    model = running(chip, {"supply": under_v}, 1000, corner=corner, topology="boost", series=8)
+    assert (model.lit, model.rail.volts) == (model.wired, pytest.approx(under_v))
+    go(model, {"supply": under_v + 0.02}, 400, {"supply": 12}, 1000)
+    assert (model.lit, flags(model), model.violations) == (set(), (False, True), [])
+
+
+def test_a_load_dump_is_counted_as_a_short_only_while_pwm_is_high():
+    half = running("BD81A44", {"supply": 35})
+    assert ms_until(half, lambda: half.fail2) == pytest.approx(2 * 109.2, rel=0.002)
+    quarter = running("BD81A44", {"pwm": pwm(1_250_000), "supply": 35}, 400, {"supply": 12}, 1000)
+    assert (quarter.lit, flags(quarter)) == (quarter.wired, (False, False))
+
+
+def test_shdeten_high_lets_a_boost_ride_out_a_load_dump():
+    model = play("BD81A44", [{"shdeten": HIGH}, *START["BD81A44"], {"supply": 35}, 400])
+    assert (model.lit, flags(model)) == (model.wired, (False, False))
+
+
+@pytest.mark.parametrize("chip", ["BD81A76", "BD8113"])
+def test_a_buck_boost_holds_vout_through_a_load_dump(chip):
+    model = running(chip, {"supply": 35}, 400)
+    assert (model.lit, flags(model), model.rail.volts) == (model.wired, (False, False), 17)
+
+
+def test_the_bd82a26_detects_no_short_while_every_led_pin_is_high():
+    model = running("BD82A26", {"supply": 35}, {"inject": "short"}, 400)
+    assert (model.lit, flags(model), model.rail.volts) == (model.wired, (False, False), 35)
+    assert go(model, {"supply": STRING_V + 1.39}, 100).latched == {1}
+
+
+@pytest.mark.parametrize("chip", ["BD81A44", "BD82A26"])
+def test_a_supply_over_ovp_lowers_fail1_and_leaves_the_strings_lit(chip):
+    divider = {"r_ovp_top": 310e3, "r_ovp_bottom": 10e3 if chip == "BD82A26" else 20e3}
+    model = running(chip, {"supply": 35}, 50, **divider)  # OVP is at 32 or 33 V
+    assert (model.lit, flags(model)) == (model.wired, (True, False))
+    assert flags(go(model, {"supply": 12}, 50)) == (False, False)
+
+
+def test_a_bd6581_with_its_own_vbat_bears_a_jump_start():
+    model = running("BD6581", {"supply": 26}, 1000, vbat=5)
+    assert (model.lit, model.violations) == (model.wired, [])
+
+
+@pytest.mark.parametrize(("volts", "lit"), [(6 * 3.2 + 11.4, True), (6 * 3.2 + 11.6, False)])
+def test_with_failsel_high_the_supply_can_trip_the_bd6581s_led_pin_limit(volts, lit):
+    steps = [{"failsel": HIGH, "rstb": HIGH, "pwmdrv": HIGH, "pwmpow": HIGH}, 5, {"supply": volts}]
+    model = play("BD6581", [*steps, 5, {"supply": 12}, 40], input="pwmpow", series=6, vbat=5)
+    assert bool(model.lit) == lit

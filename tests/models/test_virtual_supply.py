@@ -11,6 +11,7 @@ from backlightctl.sim.circuit import Circuit
 from backlightctl.sim.clock import Clock, S
 from backlightctl.sim.controls import perform
 from backlightctl.sim.picture import Picture
+from backlightctl.sim.supply import Supply
 from backlightctl.sim.trace import Probe, Vcd
 from support import History, ask
 
@@ -37,6 +38,8 @@ def test_a_crank_is_a_dip_and_a_plateau(start):
         ("play crank", [(0, 5), (40, 6), (1040, 12)]),
         ("play crank worst", [(0, 3), (40, 5), (1040, 12)]),
         ("play supply 7.5v", [(0, 7.5)]),
+        ("play supply load-dump", [(0, 35), (400, 12)]),
+        ("play supply start-1 accessory", [(0, 0), (1015, 12)]),
     ],
 )
 def test_play_moves_the_supply_and_cancels_a_crank(start, line, steps):
@@ -44,6 +47,66 @@ def test_play_moves_the_supply_and_cancels_a_crank(start, line, steps):
     virtual.crank()
     assert supplies(virtual, lambda: perform(virtual, line.split())) == steps
     assert perform(virtual, ["play"])["supply"] == steps[-1][1]
+
+
+def played(profile, times=1, every_s=0):
+    """(ms, volts) of each step, and the length that was promised."""
+    clock, steps = Clock(), []
+    supply = Supply(clock, 12, lambda volts: steps.append((clock.now / 1e6, volts)))
+    length_ms = supply.play(profile, times, every_s, False)
+    clock.advance(3600 * S)
+    return steps, length_ms
+
+
+@pytest.mark.parametrize(
+    ("number", "dip_v", "plateau_v", "seconds"),
+    [(1, 8, 9.5, 1), (2, 4.5, 6.5, 10), (3, 3, 5, 1), (4, 6, 6.5, 10)],
+)
+def test_a_start_of_iso_16750_2_has_2_volts_of_ripple_at_2_hz(number, dip_v, plateau_v, seconds):
+    (dip, *ripple, end), length_ms = played(f"start-{number}")
+    assert (dip, end, length_ms) == ((0, dip_v), (15 + 1000 * seconds, 12), 15 + 1000 * seconds)
+    troughs = [when for when, volts in ripple if volts <= plateau_v]
+    crests = [when for when, volts in ripple if volts >= plateau_v + 2]
+    assert troughs == [15 + 500 * cycle for cycle in range(2 * seconds)]
+    assert crests == [when + 250 for when in troughs]
+    assert all(plateau_v <= volts <= plateau_v + 2 for _, volts in ripple)
+
+
+def test_start_stop_is_the_four_starts_30_to_60_s_apart():
+    steps, length_ms = played("start-stop", 2)
+    dips = [(when / 1000, volts) for when, volts in steps if volts in (8, 4.5, 3, 6)]
+    dips = [dip for dip in dips if dip[0].is_integer()]
+    assert dips[:5] == [(0, 8), (30, 4.5), (70, 3), (120, 6), (180, 8)]
+    assert (len(dips), length_ms, steps[-1][1]) == (8, 360_000, 12)
+
+
+def test_a_jump_start_is_26_volts_for_a_minute():
+    assert played("jump-start") == ([(0, 26), (60_000, 12)], 60_000)
+
+
+def test_a_profile_can_be_repeated():
+    steps, length_ms = played("load-dump", 2, 5)
+    assert (steps[:4], length_ms) == ([(0, 35), (400, 12), (5000, 35), (5400, 12)], 10_000)
+
+
+@pytest.mark.parametrize(
+    ("times", "every_s", "told"),
+    [(0, 0, "times is 0"), (1.5, 0, "whole number"), (2, -1, "every_s is -1"), (2, 5, "10.015 s")],
+)
+def test_a_repeat_that_cannot_be_played_is_refused(times, every_s, told):
+    with pytest.raises(ValueError, match=told):
+        played("start-2", times, every_s)
+
+
+@pytest.mark.parametrize("cancelled", [False, True])
+def test_the_accessory_wire_is_the_ignition_wire_of_a_board_that_has_one(start, cancelled):
+    virtual = start("pico-cluster")
+    gpio = virtual.board.input_gpios()["ignition"][0]
+    on = virtual.circuit.input(gpio)[0]
+    length_ms = virtual.play_supply("start-1", accessory=True)
+    assert (virtual.circuit.input(gpio)[0], virtual.model.supply_v) == (on.inverted(), 8)
+    virtual.supply(12) if cancelled else virtual.run(length_ms + 1)
+    assert (virtual.circuit.input(gpio)[0], virtual.model.supply_v) == (on, 12)
 
 
 @pytest.mark.parametrize("mcu", support.PORTS)
@@ -75,6 +138,8 @@ def test_play_chooses_the_mcus_supply(start):
         ("play supply -1", "0 to 36 V"),
         ("play supply high", "not a number"),
         ("play supply", "supply VOLTS"),
+        ("play supply start-5", "profiles are start-1, "),
+        ("play supply load-dump accessory", "only in a start"),
         ("play crank gently", r"crank \[worst\]"),
         ("play mcu shared 99", "0 to 36 V"),
     ],

@@ -8,7 +8,7 @@ from backlightctl.sim.circuit import Circuit
 from backlightctl.sim.clock import MS, US, Clock
 from backlightctl.sim.waves import HIGH, LOW
 
-PWM, EN = 2, 3
+PWM, EN, FAIL1 = 2, 3, 10
 
 
 @pytest.fixture
@@ -71,6 +71,18 @@ def test_a_flag_behind_a_fet_reads_active_while_the_regulator_is_off(start, chip
     assert at_gpios() == {LOW}
     virtual.inject("regulator_heat") if chip == "BD82A26" else virtual.supply(0)
     assert at_gpios() == {HIGH}
+
+
+@pytest.mark.parametrize(("kind", "level"), [("stuck_low", LOW), ("open_wire", HIGH)])
+def test_a_broken_fail_wire_hides_the_flag(circuit, kind, level):
+    circuit.wires.make(kind, "fail1")
+    seen = [circuit.input(FAIL1)[0]]  # a disabled chip pulls it low
+    circuit.drive(PWM, HIGH)
+    circuit.drive(EN, HIGH)
+    circuit.clock.advance(5 * MS)
+    assert [*seen, circuit.input(FAIL1)[0]] == [level, level]
+    circuit.wires.mend()
+    assert circuit.input(FAIL1)[0] == HIGH
 
 
 def test_inject_makes_a_mistake_and_heal_mends_it(start):

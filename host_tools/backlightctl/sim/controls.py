@@ -5,14 +5,15 @@ from typing import Any
 
 from .. import units
 from .clock import S
-from .supply import MOST_V
+from .supply import MOST_V, PROFILES
 from .switches import DETENTS_PER_S, TAP_MS
 from .virtual import VirtualBoard
 from .waves import HIGH, LOW, Wave
 from .wires import MISTAKES
 
 PLAY = (
-    "supply VOLTS, crank [worst], mcu own|shared [VOLTS], "
+    f"supply VOLTS, supply {'|'.join(PROFILES)} [accessory], "
+    "crank [worst], mcu own|shared [VOLTS], "
     "lux N, temperature C, lights on|off|DUTY% [HZ], ignition on|off, "
     "press up|down|power [TIME], turn DETENTS [HZ], or reset"
 )
@@ -32,6 +33,10 @@ def perform(virtual: VirtualBoard, words: list[str]) -> dict[str, Any]:
             virtual.heal(*fault)
         case ["play", "reset"]:
             virtual.reset()
+        case ["play", "supply", profile, "accessory"]:
+            virtual.play_supply(profile, accessory=True)
+        case ["play", "supply", profile] if profile[:1].isalpha() and "-" in profile:
+            virtual.play_supply(profile)
         case ["play", "supply", value]:
             virtual.supply(_volts(value))
         case ["play", "crank"]:

@@ -1,10 +1,46 @@
-"""The car's supply: a steady voltage, or the dip and plateau of an engine's start."""
+"""The car's supply: a steady voltage, or what starting, a jump start or a load dump does to it."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
+from itertools import chain, repeat
+from typing import NamedTuple
 
 from .clock import MS, Alarm, Clock
 
 MOST_V = 36
+MOST_TIMES = 10_000
+_DAY_S = 86_400
+_RIPPLE_V, _RIPPLE_HZ, _STEPS_PER_RIPPLE = 2, 2, 8
+
+
+class Step(NamedTuple):
+    volts: float | None  # None is the usual supply
+    ms: float
+    starter: bool = False  # whether it turns
+
+
+def _length_ms(steps: list[Step]) -> float:
+    return sum(step.ms for step in steps)
+
+
+def _every(period_s: float, steps: list[Step]) -> list[Step]:
+    return [*steps, Step(None, period_s * 1000 - _length_ms(steps))]
+
+
+def _start(dip_v: float, plateau_v: float, plateau_s: int) -> list[Step]:
+    """After ISO 16750-2, with square edges. The plateau's voltage is the ripple's trough."""
+    phases = (2 * math.pi * step / _STEPS_PER_RIPPLE for step in range(_STEPS_PER_RIPPLE))
+    volts = [round(plateau_v + _RIPPLE_V * (1 - math.cos(phase)) / 2, 2) for phase in phases]
+    ripple = [Step(each, 1000 / _RIPPLE_HZ / _STEPS_PER_RIPPLE, True) for each in volts]
+    return [Step(dip_v, 15, True), *ripple * (_RIPPLE_HZ * plateau_s)]
+
+
+_STARTS = [_start(8, 9.5, 1), _start(4.5, 6.5, 10), _start(3, 5, 1), _start(6, 6.5, 10)]
+PROFILES = {f"start-{number}": steps for number, steps in enumerate(_STARTS, 1)} | {
+    "start-stop": [*chain.from_iterable(map(_every, (30, 40, 50, 60), _STARTS))],
+    "jump-start": [Step(26, 60_000)],
+    "load-dump": [Step(35, 400)],  # suppressed
+}
 
 
 def require(name: str, value: float, most: float, unit: str) -> None:
@@ -13,30 +49,65 @@ def require(name: str, value: float, most: float, unit: str) -> None:
 
 
 class Supply:
-    """Tells `apply` of each step. What is asked for last cancels what was under way."""
+    """Tells `apply` of each step. What is asked for last cancels what was under way.
 
-    def __init__(self, clock: Clock, usual_v: float, apply: Callable[[float], None]) -> None:
+    The accessory wire goes to `ignite` on a board with an ignition pin, and feeds any other.
+    """
+
+    def __init__(
+        self,
+        clock: Clock,
+        usual_v: float,
+        apply: Callable[[float], None],
+        ignite: Callable[[bool], None] | None = None,
+    ) -> None:
         self._clock = clock
         self._usual_v = usual_v
         self._apply = apply
-        self._steps: list[Alarm] = []
+        self._ignite = ignite
+        self._accessory_down = False
+        self._next: Alarm | None = None
 
     def hold(self, volts: float) -> None:
         require("the supply", volts, MOST_V, "V")
-        while self._steps:
-            self._steps.pop().cancel()
-        self._apply(volts)
+        self._follow(iter([Step(volts, math.inf)]))
 
     def crank(self, dip_v: float, dip_ms: float, plateau_v: float, plateau_s: float) -> float:
         """After ISO 7637-2 pulse 4, with square edges. Returns its length in ms."""
         require("dip_v", dip_v, MOST_V, "V")
-        require("dip_ms", dip_ms, 86_400_000, "ms")
+        require("dip_ms", dip_ms, _DAY_S * 1000, "ms")
         require("plateau_v", plateau_v, MOST_V, "V")
-        require("plateau_s", plateau_s, 86_400, "s")
-        self.hold(dip_v)
-        length_ms = dip_ms + plateau_s * 1000
-        self._steps = [
-            self._clock.after(dip_ms * MS, lambda: self._apply(plateau_v)),
-            self._clock.after(length_ms * MS, lambda: self._apply(self._usual_v)),
-        ]
-        return length_ms
+        require("plateau_s", plateau_s, _DAY_S, "s")
+        steps = [Step(dip_v, dip_ms), Step(plateau_v, plateau_s * 1000)]
+        self._follow(iter(steps))
+        return _length_ms(steps)
+
+    def play(self, profile: str, times: int, every_s: float, accessory: bool) -> float:
+        """Returns its length in ms."""
+        if profile not in PROFILES:
+            raise ValueError(f"the supply's profiles are {', '.join(PROFILES)}")
+        if not (isinstance(times, int) and 1 <= times <= MOST_TIMES):
+            raise ValueError(f"times is {times!r}: it must be a whole number, 1 to {MOST_TIMES}")
+        require("every_s", every_s, _DAY_S, "s")
+        steps = PROFILES[profile]
+        if accessory and not steps[0].starter:
+            raise ValueError(f"the accessory wire drops only in a start, which {profile} is not")
+        if 0 < every_s * 1000 < _length_ms(steps):
+            raise ValueError(f"every_s is {every_s}: {profile} takes {_length_ms(steps) / 1000} s")
+        if every_s:
+            steps = _every(every_s, steps)
+        self._follow(chain.from_iterable(repeat(steps, times)), accessory)
+        return times * _length_ms(steps)
+
+    def _follow(self, steps: Iterator[Step], accessory: bool = False) -> None:
+        if self._next:
+            self._next.cancel()
+        step = next(steps, Step(None, math.inf))
+        if step.ms < math.inf:
+            self._next = self._clock.after(step.ms * MS, lambda: self._follow(steps, accessory))
+        volts = self._usual_v if step.volts is None else step.volts
+        down = accessory and step.starter
+        if self._ignite and down != self._accessory_down:
+            self._ignite(not down)
+        self._accessory_down = down
+        self._apply(0 if down and not self._ignite else volts)

@@ -55,7 +55,8 @@ class VirtualBoard:
         self.clock = Clock()
         self.circuit = Circuit(board, self.clock, corner, fail1_latches, actual=actual, **readings)
         self.model = self.circuit.model
-        self._supply = Supply(self.clock, self.model.supply_v, self._on_supply)
+        ignite = self.circuit.ignite if "ignition" in board.input_gpios() else None
+        self._supply = Supply(self.clock, self.model.supply_v, self._on_supply, ignite)
         self.mcu = (Rp2 if board.mcu.platform == "rp2" else Esp32)(self.circuit)
         self.mcu.request_reset = self.reset
         self.mcu.touch = self._touch
@@ -189,6 +190,16 @@ class VirtualBoard:
     ) -> float:
         """Start the engine now. Returns the ms until the usual supply is back."""
         return self._supply.crank(dip_v, dip_ms, plateau_v, plateau_s)
+
+    def play_supply(
+        self, profile: str, times: int = 1, every_s: float = 0, *, accessory: bool = False
+    ) -> float:
+        """Begin one of `supply.PROFILES` now, so many `times`. Returns the ms until it is over.
+
+        With `accessory`, that wire drops while the starter turns. It is the board's ignition wire,
+        or its supply if it has no ignition pin.
+        """
+        return self._supply.play(profile, times, every_s, accessory)
 
     def share_supply(self, least_v: float) -> None:
         """Put the MCU on the chip's supply, of which it needs `least_v`; with 0, on its own."""

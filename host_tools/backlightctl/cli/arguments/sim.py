@@ -22,9 +22,10 @@ def declare(command: Command) -> None:
             "play",
             "INPUT VALUE",
             "show a virtual board, or change its supply and its inputs",
-            "supply VOLTS, crank [worst], mcu own|shared [VOLTS], lux N, temperature C, "
-            "lights on|off|DUTY%% [HZ], ignition on|off, press up|down|power [TIME], "
-            "turn DETENTS [HZ], or reset",
+            "supply VOLTS, supply start-1|start-2|start-3|start-4|start-stop [accessory], "
+            "supply jump-start|load-dump, crank [worst], mcu own|shared [VOLTS], "
+            "lux N, temperature C, lights on|off|DUTY%% [HZ], ignition on|off, "
+            "press up|down|power [TIME], turn DETENTS [HZ], or reset",
         ),
     ):
         sub = command(name, "control.control", help)

@@ -46,6 +46,7 @@ class Model:
     USUAL: ClassVar[dict[str, Any]] = {}  # stand-ins for parts that a board file need not give
     MIN_ON_NS = 0
     MIN_OFF_NS = 0
+    MAXIMUM_V = math.inf  # the supply pin's absolute maximum rating
     UVLO_V: ClassVar[Spread]
     RELEASE_V: ClassVar[Spread]  # from UVLO
     LIMIT_V: ClassVar[Spread]  # across r_cs
@@ -75,6 +76,7 @@ class Model:
         self.vin = self.supply_v  # what reaches the chip
         self.supplied = False  # out of UVLO
         self.powered = False  # and enabled
+        self._overstressed = False
         self.powered_at = -math.inf
         self.pins: dict[str, Wave] = {}
         self.faults: dict[str, set[int]] = {}
@@ -278,6 +280,9 @@ class Model:
         gone = "undervoltage" in self.faults
         self.vin = 0.0 if gone else self.supply_v
         volts = 0.0 if gone else self.own_supply_v
+        if volts > self.MAXIMUM_V and not self._overstressed:
+            self.protest("supply_maximum", f"{volts:g} V, over the rating of {self.MAXIMUM_V:g} V")
+        self._overstressed = volts > self.MAXIMUM_V
         self.supplied = volts >= self.RELEASE_V[self.corner] or (
             self.supplied and volts > self.UVLO_V[self.corner]
         )

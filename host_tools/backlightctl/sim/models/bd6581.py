@@ -37,6 +37,7 @@ class Bd6581(Model):
         "r_ovp_bottom": 30e3,
     }
     MIN_ON_NS = MIN_OFF_NS = 50_000
+    MAXIMUM_V = 25
     UVLO_V = (2.05, 2.25, 2.65)
     RELEASE_V = (2.7, 2.7, 2.7)  # the note gives no hysteresis: this is the least for operation
     LIMIT_V = (0.07, 0.1, 0.13)
@@ -80,7 +81,8 @@ class Bd6581(Model):
         load_a = 0.02 * 24e3 / self.parts["r_iset"] * len(whole) * self.duty * self.current
         starved = on and self.starves(load_a, SWITCHING_HZ[self.corner])
         # With every string shorted the loop just lowers VOUT, and no protection acts.
-        protecting = starved or faults.keys() - ({"short"} if shorted == whole else set())
+        lifted = self.rest_v - (self.work_v - PIN_V) >= PIN_OVP_V[self.corner]  # by the supply
+        protecting = starved or lifted or faults.keys() - ({"short"} if shorted == whole else set())
         tripped = self.timer(
             "latch", on and latching and protecting, (0.8, 1, 1.2)[self.corner] * MS
         )

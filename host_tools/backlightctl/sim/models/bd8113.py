@@ -32,6 +32,7 @@ class Bd8113(Converter):
         "c_pc": 0.1e-6,
     }
     MIN_ON_NS = 25_000
+    MAXIMUM_V = 36
     UVLO_V = (3.7, 4.0, 4.3)
     RELEASE_V = (4.1, 4.5, 4.9)
     LIMIT_V = (0.54, 0.6, 0.66)

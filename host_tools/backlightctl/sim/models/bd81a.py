@@ -22,6 +22,7 @@ class Bd81a(Converter):
         "c_pc": 0.01e-6,
     }
     MIN_ON_NS = 1000
+    MAXIMUM_V = 40
     UVLO_V = (3.2, 3.5, 3.8)
     RELEASE_V = (3.45, 4.0, 4.55)
     LIMIT_V = (0.18, 0.20, 0.22)

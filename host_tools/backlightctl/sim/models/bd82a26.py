@@ -36,6 +36,7 @@ class Bd82a26(Converter):
         "dimsel": "pwm",
     }
     MIN_ON_NS = MIN_OFF_NS = 500
+    MAXIMUM_V = 50
     UVLO_V = (2.65, 2.8, 2.95)
     RELEASE_V = (3.0, 3.2, 3.4)
     LIMIT_V = (0.27, 0.30, 0.33)
@@ -113,6 +114,10 @@ class Bd82a26(Converter):
         if pwm.period and pwm.high / self._point < 20 * US:
             return 0
         return min(1, pwm.duty / self._point)
+
+    def sees_shorts(self, pin_v: float) -> bool:
+        """Note 3 of the protection table: not while every LED pin is at 1.4 V or more."""
+        return pin_v < 1.4
 
     def discharge_a(self) -> float:
         """What gives tDISC = 3 COUT VOUT."""

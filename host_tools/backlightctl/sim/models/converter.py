@@ -18,6 +18,7 @@ STRING_FAULTS = {
     "undervoltage": "the chip's supply is gone",
 }
 FAIL2_LAG_NS = 3 * MS
+SHORT_V = (4.2, 4.5, 4.8)  # at an LED pin
 
 
 class Converter(Model):
@@ -68,6 +69,10 @@ class Converter(Model):
     def short_rate(self) -> float:
         return self.duty
 
+    def sees_shorts(self, pin_v: float) -> bool:
+        """Whether short detection works while the supply lifts the lowest LED pin to `pin_v`."""
+        return True
+
     def overdriving(self) -> bool:
         return False
 
@@ -107,9 +112,15 @@ class Converter(Model):
         self._ovp_by_open = self.ovp and not held_up and (self._ovp_by_open or bool(found))
         hidden = self._ovp_by_open and self.readings.open_leaves_fail1_high
         self.ovp_flagged = self.ovp and not hidden
-        counting = self.started and shorted and live - shorted
+        # A boost cannot hold VOUT under its supply, so the LED pins take what the strings do not.
+        pin_v = self.rest_v - (work_v - 1)
+        if pin_v >= SHORT_V[self.corner]:
+            high = live - opens - grounded
+        else:
+            high = shorted if live - shorted else set()
+        counting = self.started and high and self.sees_shorts(pin_v)
         if self.timer("short", counting, self.latch_ns, self.short_rate()):
-            self.latched |= shorted
+            self.latched |= high
 
         slope, rest_v = self.work_v / self.soft_ns, self.rest_v
         if "anode" in faults:
