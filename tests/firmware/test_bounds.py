@@ -1,0 +1,161 @@
+"""The bounds on darkness and blinking hold whatever the flags and VOUT do.
+
+`make soak` runs many more waveforms.
+"""
+
+import os
+import random
+from itertools import pairwise
+
+import pytest
+from waveforms import Rig, after_start, high, latching, low, square
+
+from support import FLAGGED_CHIPS, sensing
+
+CASES = int(os.environ.get("SOAK_STEPS", "1000")) // 250
+BOARDS = [
+    *((chip, {}) for chip in FLAGGED_CHIPS),
+    ("BD81A44", {"power": {"topology": "buck"}, "leds": {"series": 3}}),
+]
+LEVELS = (0.01, 1, 20, 50, 80, 100)
+START_S = 2  # allowed for a restart itself
+each_board = pytest.mark.parametrize(("chip", "changes"), BOARDS)
+
+
+def spread(rng, least, most):
+    """As likely to be small as large."""
+    return int(least * (most / least) ** rng.random())
+
+
+def any_flag(rng):
+    period_ms = spread(rng, 300, 120_000)
+    return rng.choice(
+        [
+            high,
+            low,
+            after_start(spread(rng, 30, 20_000)),
+            after_start(spread(rng, 30, 20_000), spread(rng, 10, 5000)),
+            square(period_ms, spread(rng, 10, period_ms)),
+            latching(period_ms),
+        ]
+    )
+
+
+def any_vout(rng):
+    shares = rng.choices([0, 0.5, 1, 1, 1.5, 3], k=2)
+    wave = any_flag(rng)
+    return lambda rig: shares[wave(rig)]
+
+
+def working(rig):
+    return float(rig.lit_at is not None)
+
+
+def after_anything(chip, changes, rng, sensed):
+    """A board with a past of arbitrary waveforms, and then two quiet minutes."""
+    rig = Rig(chip, rng.choice(LEVELS), **changes, **sensing(sensed))
+    rig.run(3)
+    for _ in range(4):
+        rig.fail1, rig.fail2, rig.vout = any_flag(rng), any_flag(rng), any_vout(rng)
+        rig.set(rng.choice(LEVELS))
+        rig.run(spread(rng, 1, 60))
+    rig.fail1, rig.fail2, rig.vout = high, high, working
+    rig.run(3)
+    return rig
+
+
+def cases(*seed):
+    for case in range(CASES):
+        yield case, random.Random(f"{seed} {case}")
+
+
+@each_board
+def test_no_past_delays_the_light_after_a_brief_fault(chip, changes):
+    for case, rng in cases(chip, changes, "brief"):
+        sensed = case % 2
+        rig = after_anything(chip, changes, rng, sensed)
+        rig.run(10)
+        assert rig.controller.state() == "on", case
+        for _ in range(10):
+            before, enabled_at = len(rig.blinks), rig.enabled_at
+            rig.fail2 = lambda rig, since=enabled_at: rig.enabled_at == since
+            rig.fail1 = rng.choice([high, rig.fail2, square(10**9, rig.now + 50)])
+            rig.vout = lambda rig: working(rig) * (not rig.fail2(rig))
+            fell_at = rig.now
+            while len(rig.blinks) == before:
+                rig.run(1)
+                assert rig.now - fell_at <= (10_000 if sensed else 61_000), case
+            rig.run(rng.uniform(3, 20))
+
+
+@each_board
+def test_a_lasting_fault_is_restarted_neither_too_seldom_nor_too_often(chip, changes):
+    for case, rng in cases(chip, changes, "lasting"):
+        rig = Rig(chip, rng.choice(LEVELS), **changes)
+        rig.run(3)
+        delay_ms = spread(rng, 30, 800)
+        rig.fail2 = after_start(delay_ms)
+        rig.fail1 = rng.choice(
+            [high, *(after_start(spread(rng, 30, 800), ms) for ms in (20, 150, 10**9))]
+        )
+        rig.run(1800)
+        for before, after in pairwise([3000, *rig.blinks, rig.now]):
+            assert after - before <= min(max(60_000, before), 600_000) + START_S * 1000, case
+        assert rig.blinks_in(0, 303) <= 45, case
+        assert rig.blinks_in(303, 1803) <= 25 + 1, case
+
+
+@each_board
+def test_a_panel_that_is_measured_lit_blinks_70_times_an_hour_at_most(chip, changes):
+    for case, rng in cases(chip, changes, "lit"):
+        rig = Rig(chip, rng.choice(LEVELS[2:]), **changes, **sensing())
+        rig.run(3)
+        for _ in range(6):
+            rig.fail1, rig.fail2 = any_flag(rng), any_flag(rng)
+            rig.run(100)
+        assert len(rig.blinks) <= 9 + 10, case  # at that pace, 69 in the hour
+
+
+@pytest.mark.parametrize("chip", FLAGGED_CHIPS)
+def test_flags_that_do_not_call_the_panel_dark_blink_it_70_times_an_hour_at_most(chip):
+    """Under a quarter of full duty, no sheet lets FAIL2 alone say that the panel is dark."""
+    for case, rng in cases(chip, "unknown"):
+        rig = Rig(chip, rng.choice([20, 50]))
+        for _ in range(6):
+            rig.fail2 = any_flag(rng)
+            rig.run(100)
+        assert len(rig.blinks) <= 9 + 10, case
+
+
+@pytest.mark.parametrize("sensed", [False, True])
+@pytest.mark.parametrize("chip", FLAGGED_CHIPS[:3])
+def test_a_stuck_flag_keeps_the_panel_dark_for_35_s_at_most(chip, sensed):
+    for fail1, fail2 in ((low, high), (high, low), (low, low)):
+        rig = Rig(chip, 40, **sensing(sensed))
+        rig.fail1, rig.fail2 = fail1, fail2
+        rig.run(300)
+        assert rig.longest_dark_ms <= 35_000
+        assert len(rig.blinks) <= (3 if sensed else 45)
+
+
+def dead_string(rig):
+    rig.fail1, rig.fail2 = after_start(50, 20), after_start(50)
+    return rig
+
+
+@pytest.mark.parametrize("level", [1, 100])
+@pytest.mark.parametrize("chip", FLAGGED_CHIPS)
+def test_a_dead_string_costs_20_blinks_then_6_an_hour_and_none_at_an_ignition(chip, level):
+    rig = dead_string(Rig(chip, level))
+    rig.run(7200)
+    assert rig.blinks_in(0, 3600) <= 20
+    assert 5 <= rig.blinks_in(3600, 7200) <= 6
+    again = dead_string(Rig(chip, level, rig.controller.log.saved()))
+    again.run(590)
+    assert again.blinks == []
+
+
+def test_retry_interval_lengthens_the_wait():
+    rig = dead_string(Rig("BD81A76", 50, recovery={"retry_interval": "1h"}))
+    rig.run(3 * 3600)
+    assert rig.blinks[-1] - rig.blinks[-2] == pytest.approx(3_600_000, abs=2000)

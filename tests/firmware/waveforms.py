@@ -1,0 +1,151 @@
+"""The firmware's controller on pins that follow any waveform, with no chip model behind them.
+
+A waveform is a function of the rig. Time moves in steps of 10 ms after each change and of 250 ms
+otherwise, so that an hour takes a fraction of a second.
+"""
+
+from bisect import bisect
+
+import support
+from backlight.controller import Controller
+from backlight.memory.faultlog import FaultLog
+from backlight.ports.timebase import Slice
+
+FINE_MS, COARSE_MS = 10, 250
+SEEN_MS = 40  # of light, before its end can be a blink
+
+
+class Output:
+    gap_us = 0
+
+    def __init__(self):
+        self.high = False
+
+    def level(self, high):
+        self.high = high
+
+    def write(self, ticks):
+        self.high = ticks > 0
+
+    def clock(self, _):
+        pass
+
+    arm = clock
+
+
+class Input:
+    def __init__(self):
+        self.low, self.edges = False, 0
+
+    def put(self, low):
+        changed, self.low = low != self.low, low
+        self.edges = min(2, self.edges + changed)
+        return changed
+
+    def active(self):
+        return self.low
+
+    def rearm(self):
+        self.edges = 0
+
+    def first_edge_age_us(self):
+        return 0
+
+    def first_pulse_us(self):
+        return FINE_MS * 1000
+
+
+class Ticker:
+    def __getattr__(self, _name):
+        return lambda *_: None
+
+
+class Rig:
+    """`fail1` and `fail2` say whether the pin is low, and `vout` gives a share of the working
+    voltage. Each is a function of the rig, and may be replaced at any time."""
+
+    counter = Slice(125_000_000)
+    uncalibrated = False
+
+    def __init__(self, chip, level, saved=None, **changes):
+        self.board = board = support.board(chip, **changes).for_device()
+        self.fail1 = self.fail2 = lambda _: False
+        self.vout = lambda rig: float(rig.lit_at is not None)
+        self.now = 0
+        self.enabled_at = self.lit_at = None  # since when EN is high, and PWM runs too
+        self.blinks = []  # when each began
+        self.longest_dark_ms = self._dark_at = self._changed_at = 0
+        self._pins = {}
+        self.controller = Controller(board, self)
+        self.controller.guard(FaultLog(saved))
+        self.set(level)
+
+    def output(self, gpio, _invert):
+        return self._pins.setdefault(gpio, Output())
+
+    def input(self, gpio, _active_low, _most_edges):
+        return self._pins.setdefault(gpio, Input())
+
+    def adc(self, _gpio):
+        table = self.board["vout"]
+        return lambda: int(self.vout(self) * sum(table["working_mv"]) / 2 * 256 / table["scale"])
+
+    def ticker(self, _tick_ms, _callback):
+        return Ticker()
+
+    def set(self, level):
+        self.controller.arbiter.set(round(level * 100), 0)
+
+    def blinks_in(self, from_s, to_s):
+        return bisect(self.blinks, to_s * 1000) - bisect(self.blinks, from_s * 1000)
+
+    def run(self, duration_s):
+        gpios, end, step_ms = self.board["pins"], self.now + duration_s * 1000, 1
+        en, pwm, fail1, fail2 = (self._pins[gpios[n]] for n in ("en", "pwm", "fail1", "fail2"))
+        while self.now < end:
+            self.now += step_ms
+            if fail1.put(self.fail1(self)) | fail2.put(self.fail2(self)):
+                self._changed_at = self.now
+            wait_ms = self.controller.step(step_ms)
+            self._note(en.high, en.high and pwm.high)
+            busy = self.now - self._changed_at < 200
+            step_ms = max(1, min(wait_ms, FINE_MS)) if busy or wait_ms < FINE_MS else COARSE_MS
+
+    def _note(self, enabled, lit):
+        if enabled != (self.enabled_at is not None):
+            self.enabled_at, self._changed_at = self.now if enabled else None, self.now
+        if lit and self.lit_at is None:
+            self.lit_at = self.now
+        elif not lit and self.lit_at is not None:
+            if self.now - self.lit_at > SEEN_MS:
+                self.blinks.append(self.now)
+            self.lit_at = None
+        if lit and self.now - self.lit_at > SEEN_MS:
+            self._dark_at = self.now
+        self.longest_dark_ms = max(self.longest_dark_ms, self.now - self._dark_at)
+
+
+def high(_rig):
+    return False
+
+
+def low(_rig):
+    return True
+
+
+def after_start(delay_ms, length_ms=float("inf")):
+    """Low from some time after each rise of EN, as a lasting fault leaves a flag."""
+    return lambda rig: (
+        rig.enabled_at is not None and 0 <= rig.now - rig.enabled_at - delay_ms < length_ms
+    )
+
+
+def square(period_ms, low_ms):
+    return lambda rig: rig.now % period_ms < low_ms
+
+
+def latching(period_ms):
+    """Falls at a steady pace and holds until EN does, as a fault that keeps coming back."""
+    return lambda rig: (
+        rig.enabled_at is not None and rig.now // period_ms > (rig.enabled_at + 50) // period_ms
+    )
