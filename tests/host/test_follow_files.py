@@ -97,6 +97,7 @@ def test_the_file_is_read_as_people_save_it_and_paths_count_from_it(tmp_path, en
         ('[level]\nsignal = "Lamps"', "one of Sensor.Lamps, Broken.Lamps"),
         ('[level]\nsignal = "Broken.Lamps"', "is damaged in car.dbc"),
         ('[level]\nsignal = "Beyond"', "does not fit"),
+        ('[lamps]\nsignal = "Dimmer"\non = [1, 12]', "lamps.valid is missing: a dimmer may read 0"),
         ('[ignition]\nsignal = "Ignition"', "ignition.on is missing"),
         ('[ignition]\nsignal = "Ignition"\non = "Runn"', "did you mean run?"),
     ],

@@ -53,13 +53,15 @@ def test_values_go_by_name_and_those_named_as_no_reading_are_ignored(replay):
         ('"sensor.wide"', "5A0#3E8F0000", [25]),
         ('"Percent"', "10644040#80 00644000#FF", [100]),
         ('"Percent"\nmask = 0x03FFE000', "10644040#80 10646040#10 0C644099#FF", [50.2, 100]),
+        ('"Dimmer"\nmask = 0x03FFE000', "3B3#000000FD 5A0#00000010", [100]),
         ('"Real"', "1A000001#00002A42 1A000001#0000C07F 1A000001#0000807F", [42.5]),
         ('"Slider"', "100#000A00 100#011400 100#031E00 100#062800", [20, 40]),
         ('"Nested"', "100#01030A 100#020414 100#02031E", [30]),
     ],
     ids=[
         *("its range is 100 %", "names in a map", "other frames", "CAN FD", "big-endian"),
-        *("extended", "masked", "floating point", "multiplexed", "multiplexed twice"),
+        *("extended", "masked", "a mask for extended ids", "floating point"),
+        *("multiplexed", "multiplexed twice"),
     ],
 )
 def test_a_signal_is_read_from_a_file_that_is_unsound_elsewhere(replay, keys, frames, levels):
@@ -74,6 +76,20 @@ def test_a_level_from_the_bus_does_not_light_a_parked_panel(replay):
         (2, "set 30"),
         (2, "ignition on"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("table", "third", "sent"),
+    [
+        (LAMPS, "3B3#00000001", [(2, "lamps on"), (2, "set 100")]),
+        (IGNITION, "3B3#10", [(2, "ignition off")]),
+        (LAMPS, "001#00", [(pytest.approx(4, abs=0.3), "set 100")]),
+    ],
+    ids=["at night", "parked", "never heard"],
+)
+def test_the_first_level_waits_to_hear_of_the_lamps_and_the_ignition(replay, table, third, sent):
+    frames = f"5A0#FA00 001#00 {third}" + " 001#00" * 4
+    assert replay(table + '[level]\nsignal = "Wide"', frames) == sent
 
 
 def test_a_burst_of_lux_is_thinned_and_ends_at_its_last_value(replay):

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 KEYS = ("file", "signal", "mask", "valid", "map", "on")
 CAN_KEYS = ("interface", "channel", "bitrate", "options", "dbc", "mask")
+_WHOLE_ID = 0x1FFF_FFFF
+_SWITCH_BITS = 4  # a wider signal may be a dimmer's
 _START = "begin with a table such as [level], and under it a file or a signal"
 
 
@@ -81,6 +83,7 @@ def _setup(top: dict[str, Any], home: Path, needs_bus: bool) -> Setup:
             dbc = dbc or _dbc(can, home)
             signal = _signal(table, can, dbc)
             setup.feeds.append(feed := _feed(table, signal))
+            _require_a_word_on_zero(feed, signal)
             setup.signals.append((signal, feed))
     if dbc and needs_bus:
         setup.bus = _bus(can)
@@ -99,6 +102,18 @@ def _feed(table: _Table, source: Source) -> Feed:
     return Feed(table.name, source, valid, on=table.get("on", values.ranges, source.names))
 
 
+def _require_a_word_on_zero(feed: Feed, signal: "Signal") -> None:
+    """Only the user knows whether it is a dimmer, whose 0 would lift the night ceiling."""
+    if feed.table != "lamps" or signal.bits <= _SWITCH_BITS or feed.valid:
+        return
+    if signal.sound(0) and not any(low <= 0 <= high for low, high in feed.on):
+        raise FollowFileError(
+            "lamps.valid is missing: a dimmer may read 0 as the car shuts down, which would "
+            "brighten the panel. Give the values that count, like valid = [1, 18], and include "
+            "0 only if it means that the lamps are off"
+        )
+
+
 def _dbc(can: _Table, home: Path) -> "Dbc":
     try:
         from .dbc import Dbc
@@ -113,7 +128,7 @@ def _dbc(can: _Table, home: Path) -> "Dbc":
 
 
 def _signal(table: _Table, can: _Table, dbc: "Dbc") -> "Signal":
-    mask = table.get("mask", values.whole, default=can.get("mask", values.whole, default=-1))
+    mask = table.get("mask", values.whole) or can.get("mask", values.whole, default=_WHOLE_ID)
     signal: Signal = table.get("signal", lambda name: dbc.signal(values.text(name), mask))
     if table.name in SWITCHES and signal.bits > 1 and "on" not in table.keys:
         named = f", of {', '.join(list(signal.names)[:20])}" if signal.names else ""

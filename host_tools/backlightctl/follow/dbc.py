@@ -39,7 +39,8 @@ class Signal:
         self._signal = signal = message.signals[-1]
         self.bits = signal.length
         self.can_id, self.extended = message.frame_id, message.is_extended_frame
-        self.mask = mask & (EXTENDED_BITS if self.extended else STANDARD_BITS)
+        # Cut down to 11 bits, a mask that was meant for extended ids would let any frame through.
+        self.mask = mask & EXTENDED_BITS if self.extended else min(mask, STANDARD_BITS)
         self.slack = 0.0 if signal.is_float else abs(signal.scale) / 10
         self.names: Names = {}
         self._no_readings: list[float] = []

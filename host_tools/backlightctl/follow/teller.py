@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 
 from .. import words
-from .feed import Feed
+from .feed import SWITCHES, Feed
 
 LUX_LEAST_GAP_S = 0.2  # the board waits longer than this before it follows a change
 LUX_REPEAT_S = 1.0  # half of the shortest `lux_timeout`
 LUX_STALE_S = 3.0
+FIRST_WORD_S = 2.0  # in which a car that is awake has sent each of its messages
 DAYLIGHT_LUX = 1000  # under this, the night ceiling is never lifted
 
 Request = tuple[str, ...]
@@ -19,10 +20,11 @@ class Teller:
         self._feeds = {feed.table: feed for feed in feeds}
         self._told: dict[str, Request] = {}  # by verb
         self._lux_at = -math.inf
+        self._level_since = math.inf
 
     def due(self, now: float) -> list[Request]:
         """The lamps come before a level that they cap, and the ignition last, as `set` lights."""
-        wanted = self._lamps(), self._lux(now), self._level(), self._ignition()
+        wanted = self._lamps(), self._lux(now), self._level(now), self._ignition()
         return [request for request in wanted if request and self._is_news(request, now)]
 
     def told(self, request: Request, now: float) -> None:
@@ -62,12 +64,20 @@ class Teller:
         stands = now - feed.read_at < LUX_STALE_S or (feed.source.on_bus and lux < DAYLIGHT_LUX)
         return ("ambient", words.lux(lux)) if stands else ()
 
-    def _level(self) -> Request:
-        """A level from the bus waits for the ignition, as it would light a parked car's panel."""
+    def _level(self, now: float) -> Request:
+        """A level from the bus waits for the ignition, as it would light a parked car's panel.
+
+        The first level also waits to hear of the lamps and the ignition, or it would flash.
+        """
         level = self._value("level")
-        if level is None or (self._value("ignition") == 0 and self._feeds["level"].source.on_bus):
+        if level is None:
             return ()
-        return "set", words.level(level)
+        self._level_since = min(self._level_since, now)
+        switches = [feed for feed in self._feeds.values() if feed.table in SWITCHES]
+        unheard = any(feed.source.on_bus and feed.value is None for feed in switches)
+        too_soon = unheard and now - self._level_since < FIRST_WORD_S
+        parked = self._value("ignition") == 0 and self._feeds["level"].source.on_bus
+        return () if too_soon or parked else ("set", words.level(level))
 
     def _ignition(self) -> Request:
         on = self._value("ignition")
