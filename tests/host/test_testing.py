@@ -87,6 +87,12 @@ def test_an_exception_is_raised_in_the_test_with_the_users_own_lines(boot, tmp_p
     ]
 
 
+def test_a_traceback_shows_the_librarys_lines_too(boot):
+    with pytest.raises(Exception, match="level") as raised:
+        boot("Light(BOARD).set(101)")
+    assert traceback.extract_tb(raised.tb)[-1].line.startswith("raise Refused(")
+
+
 @pytest.mark.parametrize(
     "program",
     [
@@ -177,6 +183,38 @@ def test_an_esp32s_pwm_starts_at_half_and_its_adc_reads_volts(boot):
     assert (board.pin(4), board.printed) == (0.5, "1200000\n")
 
 
+@pytest.mark.parametrize(
+    ("name", "program", "duty"),
+    [
+        ("pico-bd81a76", "Pin(4, Pin.OUT).high()", 1),
+        ("pico-bd81a76", "machine.PWM(Pin(4), freq=1000, duty_ns=250_000)", 0.25),
+        ("pico-bd81a76", "machine.PWM(Pin(4)).init(freq=1000, duty_u16=16384)", 0.25),
+        ("esp32-bd81a76", "machine.PWM(Pin(4), freq=1000, duty=256)", 0.25),
+        (
+            "esp32-bd81a76",
+            "adc = machine.ADC(Pin(35)); adc.atten(adc.ATTN_11DB); machine.PWM(4).duty(adc.read())",
+            0,
+        ),
+    ],
+)
+def test_the_other_usual_ways_to_drive_a_pin(boot, name, program, duty):
+    assert boot(program, name).pin(4) == pytest.approx(duty, abs=0.001)
+
+
+def test_os_finds_the_folders_files_before_they_are_opened(boot, tmp_path):
+    (tmp_path / "data").mkdir()
+    for name in "abc":
+        (tmp_path / "data" / name).write_text("40")
+    program = """
+        import os
+        open("data/d", "w", encoding="utf-8").close()
+        os.remove("data/b")
+        print("data" in os.listdir(), os.listdir("data"), os.stat("data/a")[6])
+    """
+    assert boot(program).printed == "True ['a', 'c', 'd'] 2\n"
+    assert sorted(file.name for file in (tmp_path / "data").iterdir()) == ["a", "b", "c"]
+
+
 def test_files_come_from_the_folder_or_the_test_and_the_folder_is_not_changed(boot, tmp_path):
     for name, text in {"boot.py": "print('boot')", "level": "40", "can.py": "1 / 0"}.items():
         (tmp_path / name).write_text(text)
@@ -191,7 +229,7 @@ def test_files_come_from_the_folder_or_the_test_and_the_folder_is_not_changed(bo
     assert (tmp_path / "level").read_text() == "40"
 
 
-@pytest.mark.parametrize("program", ["import network", "machine.UART(0)"])
+@pytest.mark.parametrize("program", ["import network", "machine.UART(0)", "Pin.OPEN_DRAIN"])
 def test_what_the_board_lacks_is_explained(boot, program):
     with pytest.raises((ImportError, AttributeError), match="give the test a stand-in"):
         boot(program)

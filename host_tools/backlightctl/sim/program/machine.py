@@ -51,6 +51,8 @@ def _pin_class(mock: Any, mcu: Mcu, guard: Guard) -> type:
 
             super().irq(guard(on_edge) if handler else None, both, **options)
 
+    if mcu.PLATFORM == "rp2":
+        Pin.high, Pin.low = Pin.on, Pin.off
     return Pin
 
 
@@ -80,20 +82,22 @@ def _timer_class(mock: Any, guard: Guard) -> type:
 
 def _pwm_class(mock: Any, pin_class: type, mcu: Mcu) -> type:
     # An ESP32 starts at once, at 50 %. An rp2 waits for a frequency.
-    defaults = (0, 0) if mcu.PLATFORM == "rp2" else (5000, 32768)
+    default_hz, default_duty = (0, 0) if mcu.PLATFORM == "rp2" else (5000, 32768)
 
     class Pwm:
-        def __init__(
-            self,
-            pin: Any,
-            freq: int = defaults[0],
-            duty_u16: int = defaults[1],
-            invert: bool = False,
-        ) -> None:
+        def __init__(self, pin: Any, freq: int = default_hz, **options: Any) -> None:
             self._pin = pin_class(pin) if isinstance(pin, int) else pin
-            self._duty, self._invert = duty_u16, invert
+            self._hz, self._duty, self._invert = freq, default_duty, False
             self._running: Any = None
-            self.freq(freq)
+            self.init(**options)
+
+        def init(self, *, freq: int = 0, invert: bool | None = None, **duty: int) -> None:
+            """`duty` is in the unit of the method that has its name."""
+            self._hz, self._running = freq or self._hz, None
+            self._invert = self._invert if invert is None else invert
+            for unit, value in duty.items():
+                getattr(self, unit)(value)
+            self.freq(self._hz)
 
         def freq(self, hz: int | None = None) -> int:
             if hz is not None:
@@ -116,7 +120,12 @@ def _pwm_class(mock: Any, pin_class: type, mcu: Mcu) -> type:
             if self._running:
                 self._running.deinit()
 
-    return Pwm
+    class Esp32Pwm(Pwm):
+        def duty(self, duty: int | None = None) -> int:
+            """In ten bits."""
+            return self.duty_u16(None if duty is None else duty * 65535 // 1023) >> 6
+
+    return Pwm if mcu.PLATFORM == "rp2" else Esp32Pwm
 
 
 def _rp2_adc(mock: Any, pin_class: type) -> Callable[[Any], Any]:
@@ -136,8 +145,13 @@ def _esp32_adc(mock: Any, pin_class: type) -> type:
 
         def __init__(self, pin: Any, atten: int = ATTN_11DB) -> None:
             self._mock = mock(pin_class(pin) if isinstance(pin, int) else pin, atten=atten)
+            self.read_u16, self.read_uv = self._mock.read_u16, self._mock.read_uv
 
-        def __getattr__(self, name: str) -> Any:
-            return getattr(self._mock, name)
+        def atten(self, _widest: int) -> None:
+            pass
+
+        def read(self) -> int:
+            """In twelve bits."""
+            return int(self.read_u16()) >> 4
 
     return Adc

@@ -12,13 +12,14 @@ from collections.abc import Callable
 from types import CodeType, SimpleNamespace, TracebackType
 from typing import IO, Any
 
+from ... import resources
 from ..clock import US, S
 from ..filesystem import Filesystem
 from ..mcu import Mcu
 from ..runtime import Runtime
 from ..virtual import Halt
 from . import machine
-from .folder import Folder
+from .folder import Folder, Os
 from .tasks import Tasks
 
 TURN_NS = 100 * US  # of a `while` loop; without it, one that never sleeps would stop the clock
@@ -54,9 +55,10 @@ class ProgramRuntime(Runtime):
         self._echo = echo
         self._on_error = on_error
         self.tasks = Tasks(mcu.clock, self._spend, self._report)
+        self.modules["os"] = os = Os(folder, files)
         self._builtins |= {
             "print": self._print,
-            "open": self._open,
+            "open": os.open,
             "const": _itself,
             "__turn__": lambda: self._spend(TURN_NS),
         }
@@ -86,6 +88,7 @@ class ProgramRuntime(Runtime):
                 lambda: self._guarded(function)(argument)
             ),
         )
+        vars(modules["gc"]).update(enable=lambda: None, disable=lambda: None)
         modules["random"] = random.Random(0)  # so that each run is the same
         modules["asyncio"] = self.tasks.module()
         system = modules["sys"]
@@ -111,10 +114,6 @@ class ProgramRuntime(Runtime):
         self._mcu.write(text.getvalue().replace("\n", "\r\n").encode())
         self._echo(text.getvalue())
 
-    def _open(self, path: str, mode: str = "r") -> IO[Any]:
-        self._folder.copy(path, self._files)
-        return self._files.open(path, mode)
-
     def _import(self, name: str, scope: Any = None, *rest: Any, **options: Any) -> Any:
         """The library keeps the plain mocks, on which its own tests judge it."""
         if name == "machine" and not (scope or {}).get("__file__", "").startswith(_LIBRARY):
@@ -131,9 +130,9 @@ class ProgramRuntime(Runtime):
         return super()._source(path)
 
     def _compile(self, source: bytes, path: str) -> CodeType:
-        if path.startswith(_LIBRARY):
-            return super()._compile(source, path)
         # Under its name on this computer, a traceback shows its lines and a debugger finds it.
+        if path.startswith(_LIBRARY):
+            return super()._compile(source, str(resources.PACKAGE / path.removeprefix(_LIBRARY)))
         name = str(self._folder.origins.get(path, path))
         if source.startswith(_MARKS):
             raise SyntaxError(f"MicroPython cannot read {name}: save it as UTF-8 without a BOM")
@@ -161,7 +160,7 @@ class ProgramRuntime(Runtime):
         """Nothing that goes wrong while a reset unwinds the program could happen on a board."""
         if self._mcu.halted:
             return
-        lacking = isinstance(error, AttributeError) and isinstance(error.obj, SimpleNamespace)
+        lacking = isinstance(error, AttributeError) and _is_mock(error.obj)
         if lacking or isinstance(error, ImportError):
             error.add_note(_MISSING)
         link: BaseException | None = error
@@ -180,6 +179,11 @@ class ProgramRuntime(Runtime):
         for kept in reversed(entries):
             entry = TracebackType(entry, kept.tb_frame, kept.tb_lasti, kept.tb_lineno)
         return entry
+
+
+def _is_mock(thing: object) -> bool:
+    kind = thing if isinstance(thing, type) else type(thing)
+    return kind is SimpleNamespace or kind.__module__.startswith("backlightctl.")
 
 
 def _itself(value: object) -> object:
