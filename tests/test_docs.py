@@ -1,5 +1,6 @@
 """The manual's examples work, and it leaves nothing out."""
 
+import json
 import re
 import shlex
 import tomllib
@@ -59,7 +60,10 @@ def test_the_board_file_passes_with_its_inputs_and_the_finding_is_real():
     assert blocks(text, "text")[0] in [f"error: {error}\n" for error in errors]
 
 
-def test_the_python_client_example_runs(board_on_port, capsys):
+def test_the_python_client_example_runs_under_the_night_ceiling(run, board_on_port, capsys):
+    run("set", "80")
+    run("play", "lights", "30%", "200Hz")
+    support.eventually(lambda: json.loads(run("--json", "status")[1])["limit"] == "night")
     exec(*blocks(page("commands"), "python"), {})
     assert capsys.readouterr().out in ("starting []\n", "on []\n")
 

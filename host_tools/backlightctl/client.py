@@ -5,7 +5,7 @@ import itertools
 import os
 import time
 from collections.abc import Generator
-from typing import Any, Literal, Self, TypedDict, cast
+from typing import Any, Literal, NotRequired, Self, TypedDict, cast
 
 from serial import Serial
 
@@ -58,6 +58,7 @@ class Fault(TypedDict):
     action: str
     count: int
     lit: bool | None
+    row: NotRequired[str | None]  # of the recovery policy; older firmware has none
 
 
 def _newer_than_the_board(verb: str, key: str = "", *_more: str) -> str | None:

@@ -17,7 +17,7 @@ def _when(event: Event) -> tuple[int, int]:
 
 
 def _kind(fault: Event) -> tuple[Any, ...]:
-    return fault["boot"], fault["fault"], fault["action"], *fault["flags"]
+    return fault["boot"], fault["fault"], fault["action"], fault.get("row"), *fault["flags"]
 
 
 class Follower:

@@ -163,6 +163,7 @@ def test_a_fault_can_be_injected_read_healed_and_cleared(run, board_on_port):
     run("inject", "open", "2")
     eventually(lambda: "degraded" in run("status")[1])
     assert "led_fault (FAIL2): degraded, count 1; possible causes: an open" in run("faults")[1]
+    assert " [policy row: unknown]\n" in run("faults")[1]
     assert json.loads(run("play", "--json")[1])["strings_lit"] == [1, 3, 4, 5, 6]
     assert run("heal")[0] == run("clear")[0] == 0
     assert run("faults")[1] == "no faults logged\n"

@@ -54,7 +54,8 @@ def fields(data: Mapping[str, Any]) -> str:
 def fault_line(fault: Mapping[str, Any]) -> str:
     flags = f" ({', '.join(fault['flags'])})" if fault["flags"] else ""
     action = ACTIONS.get(fault["action"], fault["action"].replace("_", " "))
+    row = f" [policy row: {fault['row']}]" if fault.get("row") else ""
     return (
         f"{fault['fault']}{flags}: {action}, count {fault['count']}; "
-        f"possible causes: {'; '.join(fault['causes']) or 'unknown'}"
+        f"possible causes: {'; '.join(fault['causes']) or 'unknown'}{row}"
     )

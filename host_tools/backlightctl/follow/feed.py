@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from backlight.protocol.commands import MOST_LUX
+from backlight.controller import MOST_LUX
 from backlight.tables import look_up
 
 SWITCHES = ("lamps", "ignition")
