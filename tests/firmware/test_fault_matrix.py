@@ -91,7 +91,7 @@ def lasting(virtual, fault):
     virtual.run(11_000)
     later = len(seen.gaps_ms()) - early
     kinds = {(0, 0): NEVER, (3, 0): TRIES, (3, 1): DOUBLING}
-    kinds[6, 1] = DOUBLING  # a bright BD82A26 first gets three restarts for a low supply
+    kinds[7, 1] = DOUBLING  # a bright BD82A26 first gets four restarts for a low supply
     strings = {ALL: model.wired, OTHERS: model.wired - {1}, NONE: set(), ONLY: {1}}
     lit = next(name for name, some in strings.items() if some == model.lit)
     return status(virtual), lit, ALWAYS if later >= 5 else kinds.get((early, later))
@@ -120,6 +120,7 @@ def test_a_lasting_fault_is_answered_by_what_is_known_of_the_light(start, chip, 
 )
 def test_vout_settles_what_the_flags_cannot_tell(start, chip, fault):
     virtual = start(chip, 80, **sensing())
-    lit = LASTING[chip][fault][1] != NONE
-    assert lasting(virtual, fault) == (("degraded", OTHERS, TRIES) if lit else DARK)
+    strings = LASTING[chip][fault][1]
+    lit = strings != NONE
+    assert lasting(virtual, fault) == (("degraded", strings, TRIES) if lit else DARK)
     assert status(virtual, "lit") is lit

@@ -1,4 +1,5 @@
-"""Random commands, faults, supplies and resets, at random corners, with and without [vout].
+"""Random commands, faults, supplies and resets, at random corners and under random readings of the
+datasheets, with and without [vout].
 
 `make soak` runs 100,000 steps per walk, chip and port.
 """
@@ -6,14 +7,16 @@
 import contextlib
 import os
 import random
+from functools import partial
 
 import pytest
 
 import support
 from backlightctl import RefusedError
 from backlightctl.sim.clock import MS
+from backlightctl.sim.models import READINGS
 from backlightctl.sim.waves import Wave
-from support import ANALOG, CHIPS, PORTS, ask, luminance, sensing, status, wait_until
+from support import ANALOG, CHIPS, PORTS, ask, luminance, sensing, shows, status, wait_until
 
 STEPS = int(os.environ.get("SOAK_STEPS", "1000"))
 EPISODE = 250
@@ -54,6 +57,8 @@ def command(rng):
 
 def disturb_supply(virtual, rng):
     """Returns the ms until it is good again."""
+    if rng.random() < 0.15:
+        return virtual.play_supply(f"start-{rng.randint(1, 4)}", accessory=rng.random() < 0.3)
     dip_ms = rng.choice([rng.uniform(15, 40), rng.uniform(1, 150), rng.uniform(150, 2000)])
     plateau_s = rng.choice([0.5, 0.5, rng.uniform(0.5, 3), rng.uniform(0.5, 20)])
     dip_v = rng.choice([rng.uniform(5, 8), 3, 3, 0, 0])
@@ -62,14 +67,32 @@ def disturb_supply(virtual, rng):
     return virtual.crank(dip_v, dip_ms, rng.uniform(6, 9.5), plateau_s)
 
 
+def disturb_wiring(virtual, rng):
+    """A FAIL wire fails, or the panel's connector bounces."""
+    if "fail1" in virtual.board.pins and rng.random() < 0.5:
+        virtual.miswire(rng.choice(["stuck_low", "open_wire"]), rng.choice(["fail1", "fail2"]))
+        return
+    for _ in range(rng.randint(1, 4)):
+        for string in virtual.model.wired:
+            virtual.inject("open", string)
+        virtual.run(rng.uniform(0.1, 200))
+        virtual.heal("open")
+        virtual.run(rng.uniform(0.1, 200))
+
+
 def step(virtual, rng):
     model, choice = virtual.model, rng.random()
     if choice < 0.65:
         virtual.send(b"\x04" if virtual.at_repl else command(rng).encode() + b"\n")
     elif choice < 0.66:
         virtual.send(b"clear\n")
-    elif choice < 0.70:
+    elif choice < 0.69:
         disturb_supply(virtual, rng)
+    elif choice < 0.70:
+        surges = ["jump-start", "load-dump"] * (virtual.board.chip != "BD6581")  # over its maximum
+        virtual.play_supply(rng.choice(["start-stop", *surges]))
+    elif choice < 0.72:
+        disturb_wiring(virtual, rng)
     elif choice < 0.80:
         faults = [fault for fault in virtual.faults() if fault not in ("crash", "hang")]
         virtual.inject(rng.choice(faults), rng.choice(sorted(model.wired)))
@@ -111,12 +134,8 @@ def is_calm(virtual):
 def episodes(start, chip, mcu, steps):
     for episode in range(max(4, STEPS // steps)):
         rng = random.Random(f"{chip} {mcu} {episode}")
-        options = {
-            "corner": rng.randrange(3),
-            "fail1_latches": rng.random() < 0.5,
-            "cathode_trips_scp": rng.random() < 0.5,
-            "mcu_least_v": rng.choice([0, 4.5]),
-        }
+        options = {"corner": rng.randrange(3), "mcu_least_v": rng.choice([0, 4.5])}
+        options |= {reading: rng.random() < 0.5 for reading in READINGS}
         if rng.random() < 0.5:
             parts = support.board(chip).values.keys() & {"c_pc", "c_ss", "c_out"}
             options["actual"] = {part: rng.uniform(0.8, 1.2) for part in sorted(parts)}
@@ -155,10 +174,14 @@ def test_no_rule_is_broken_and_mended_hardware_lights_again(start, chip, mcu):
 def test_a_sound_panel_is_back_within_two_seconds_of_its_supply(start, chip, mcu):
     for episode, rng, virtual in episodes(start, chip, mcu, 2 * EPISODE):
         model = virtual.model
-        ask(virtual, f"config on_exhausted {rng.choice(['degraded', 'off'])}")
-        ask(virtual, f"config tries {rng.choice([0, 1, 3])}")
-        if episode % 2 and rng.random() < 0.3:
+        measured = episode % 2
+        if measured and rng.random() < 0.3:
             virtual.inject(rng.choice(WIRE_FAULTS))
+            measured = False
+        # Where nothing can show that it was the supply, a dip counts as any brief fault.
+        hidden = model.readings.uvlo_flags_high and chip.startswith("BD81A") and not measured
+        ask(virtual, f"config on_exhausted {rng.choice(['degraded', 'off'][: 2 - hidden])}")
+        ask(virtual, f"config tries {rng.choice([0, 1, 3])}")
         for _ in range(3):
             ask(virtual, f"set {rng.choice([0.01, 0.3, 1, 5, 40, 70, 100])}")
             virtual.run(6000)  # saved, as the MCU may lose its supply too
@@ -168,7 +191,9 @@ def test_a_sound_panel_is_back_within_two_seconds_of_its_supply(start, chip, mcu
                     virtual.run(disturb_supply(virtual, rng) + rng.uniform(0, 400))
                 virtual.run(disturb_supply(virtual, rng))
                 virtual.run(2000)
+                if hidden:
+                    wait_until(virtual, partial(shows, virtual, duty), 58_000, 200)
                 where = episode, virtual.clock.now / MS
                 assert (model.lit, model.duty) == (model.wired, duty), where
-                assert wait_until(virtual, lambda v=virtual: is_calm(v), 2000, 200) < 2000, where
+                assert wait_until(virtual, partial(is_calm, virtual), 2000, 200) < 2000, where
                 assert model.violations == [], where

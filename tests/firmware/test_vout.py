@@ -139,7 +139,7 @@ def test_a_bd6581s_open_string_is_reported_and_not_blinked(start):
 @pytest.mark.parametrize("at_boot", [False, True])
 @pytest.mark.parametrize("fault", WIRE_FAULTS)
 @pytest.mark.parametrize("chip", CHIPS)
-def test_a_broken_wire_is_reported_and_is_no_worse_than_none(start, chip, fault, at_boot):
+def test_a_broken_wire_is_reported_and_costs_one_restart_at_most(start, chip, fault, at_boot):
     blind_ms = off_and_on_ms(start(chip, 60))
     virtual = start(chip, 60, **sensing())
     virtual.run(6000)
@@ -152,7 +152,8 @@ def test_a_broken_wire_is_reported_and_is_no_worse_than_none(start, chip, fault,
     virtual.run(10_000)
     reply = ask(virtual, "status")
     assert (reply["state"], reply["fault"], reply["lit"]) == ("on", "vout_sensor", None)
-    assert (seen.values, reply["inputs"]["vout"]) == ([True], None)
+    trials = fault != "vout_high" and not at_boot  # it fell to 0, as if the chip had stopped
+    assert (len(seen.gaps_ms()), reply["inputs"]["vout"]) == (trials, None)
     assert off_and_on_ms(virtual) == pytest.approx(blind_ms, abs=2)
     assert shows(virtual, duty)
 
