@@ -395,3 +395,13 @@ def test_heat_that_returns_with_each_start_does_not_keep_a_lit_panel_blinking(st
             virtual.inject("heat")
     assert len(en.times(False)) <= 8  # the budget's burst
     assert status(virtual, "level") < 100
+
+
+@pytest.mark.parametrize("chip", FLAGGED_CHIPS)
+def test_a_panel_of_one_string_is_taken_for_dark_when_that_opens(start, chip):
+    virtual = start(chip, 40, leds={"strings": 1})
+    virtual.inject("open")
+    virtual.run(16_000)
+    virtual.heal()
+    virtual.run(2000)
+    assert (virtual.model.lit, rows(virtual)["crank"] > 10) == ({1}, True)
