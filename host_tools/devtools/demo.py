@@ -13,7 +13,7 @@ BOARD = "pico-bd81a76"
 STORY = (  # what is about to happen, the commands, and the seconds to wait after the first
     ("Fade the panel up.", ("set 40% --fade 300ms", "status", "play"), 0.6),
     ("String 3 breaks. Three restarts do not mend it.", ("inject open 3", "faults"), 5),
-    ("The blinking has stopped, and the other five strings stay lit.", ("play", "status"), 0),
+    ("The other five strings stay lit, and the restarts grow rare.", ("play", "status"), 0),
     ("Mend the string, and let the firmware try again.", ("heal", "clear"), 0),
     ("All six are lit, and the panel follows a step down.", ("set 10%- --fade 200ms", "play"), 0.5),
     ("Crank a cold engine: at 3 V the driver stops.", ("play crank worst",), 2.5),
