@@ -4,6 +4,7 @@ import json
 import re
 import shlex
 import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -13,6 +14,8 @@ from backlightctl import rules
 from backlightctl.board import keys
 from backlightctl.board.reader import from_tables
 from backlightctl.cli.parser import build
+from backlightctl.follow import config as follow_config
+from backlightctl.testing import bench  # noqa: F401
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -43,11 +46,13 @@ def test_each_session_prints_what_it_shows(run, board_on_port, monkeypatch, tmp_
 
 @pytest.mark.parametrize("line", "".join(everywhere("sh")).splitlines())
 def test_each_other_command_exists(line):
-    program, *words = shlex.split(line.partition("|")[0], comments=True)
+    program, *words = shlex.split(re.split("[|>]", line)[0], comments=True)
     if program == "make":
         assert f"\n{words[0]}:" in (ROOT / "Makefile").read_text()
     elif program == "mpremote":
-        assert (ROOT / words[-1]).exists()
+        assert words[0] == "cp" or (ROOT / words[-1]).exists()
+    elif program == "pipx":
+        assert words == ["install", "."]
     else:
         assert build().parse_args(words).verb == words[0]
 
@@ -81,6 +86,31 @@ def test_the_library_example_runs(start, capsys):
     support.boot_as_library(virtual, *blocks(page("library"), "python"))
     virtual.run(3000)
     assert capsys.readouterr().out == "on 40.0 None\n"
+
+
+def test_each_recipe_works_on_the_readmes_panel(run, bench, monkeypatch, tmp_path):  # noqa: F811
+    monkeypatch.chdir(tmp_path)
+    init = re.search("backlightctl (init .*)", PAGES[0].read_text("utf-8"))[1]
+    assert run(*init.split())[0] == 0
+    cluster, slider, car = blocks(page("recipes"), "toml")
+    with open("mine.toml", "a") as mine:
+        mine.write(cluster)
+    assert run("check", "mine.toml")[0] == 0
+
+    Path("slider.toml").write_text(slider)
+    assert len(follow_config.load(Path("slider.toml")).feeds) == 1
+    Path("car.toml").write_text(car)
+    Path("my-car.dbc").write_text(
+        'BO_ 947 BodyInfo_3_FD1: 4 X\n SG_ Dimming_Lvl : 31|8@0+ (1,0) [0|253] "" X\n'
+    )
+    Path("drive.log").write_text("(1.0) can0 3B3#0000000C\n")
+    assert "lamps on 100" in run("follow", "car.toml", "--replay", "drive.log", "--dry-run")[1]
+
+    Path("board.py").write_text(run("export", "mine.toml")[1])
+    Path("main.py").write_text(*blocks(page("recipes"), "python"))
+    board = bench(tmp_path / "mine.toml", tmp_path / "main.py")
+    board.run(3)
+    assert board.strings_lit == [1, 2, 3, 4]
 
 
 def test_every_key_setting_command_verb_and_field_is_described(start):

@@ -164,3 +164,29 @@ def test_a_dip_is_no_led_fault_where_fail2_is_pulled_up_to_the_chips_regulator(s
     outage(virtual, 40)
     assert is_back(virtual, duty)
     assert "led_fault" not in str(logged(virtual))
+
+
+@pytest.mark.parametrize("level", [5, 80])
+def test_a_buck_whose_supply_falls_under_its_strings_is_not_locked_out(start, level):
+    changes = {"power": {"topology": "buck"}, "leds": {"series": 3}}
+    virtual = start("BD81A44", level, recovery={"on_exhausted": "off"}, **changes)
+    duty = virtual.model.duty
+    virtual.run(virtual.play_supply("start-4"))
+    assert is_back(virtual, duty)
+
+
+@pytest.mark.parametrize("chip", ["BD81A44", "BD8113"])
+def test_a_dim_start_that_the_chip_loses_is_redone_while_vout_still_reads_lit(start, chip):
+    virtual = start(chip, 0.3, power={"c_out": "200uF"}, **sensing())
+    virtual.run(3000)
+    duty = virtual.model.duty
+    outage(virtual, 15)
+    assert is_back(virtual, duty)
+
+
+def test_a_dip_that_looks_like_a_latch_gets_a_restart_even_with_no_tries(start):
+    recovery = {"tries": 0, "on_exhausted": "off"}
+    virtual = start("BD81A44", 1, {"uvlo_flags_high": True}, recovery=recovery)
+    duty = virtual.model.duty
+    outage(virtual, 15)
+    assert is_back(virtual, duty)
