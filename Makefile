@@ -62,7 +62,8 @@ bench: $(VENV)/dev.made emulators
 
 soak: $(VENV)/dev.made
 	SOAK_STEPS=100000 SOAK_MINUTES=480 $(BIN)/python -m pytest -q -n auto \
-		tests/firmware/test_random_walk.py tests/firmware/test_long_drive.py
+		tests/firmware/test_random_walk.py tests/firmware/test_bounds.py \
+		tests/firmware/test_long_drive.py
 
 clean:
 	rm -rf $(VENV) build .mypy_cache .pytest_cache .ruff_cache

@@ -190,3 +190,12 @@ def test_a_dip_that_looks_like_a_latch_gets_a_restart_even_with_no_tries(start):
     duty = virtual.model.duty
     outage(virtual, 15)
     assert is_back(virtual, duty)
+
+
+@pytest.mark.parametrize("chip", FLAGGED_CHIPS)
+def test_cranks_that_the_flags_show_never_use_up_the_budget(start, chip):
+    virtual = start(chip, 20)
+    duty = virtual.model.duty
+    for _ in range(12):
+        virtual.run(virtual.crank(dip_v=0, dip_ms=30, plateau_v=6, plateau_s=1.5))
+        assert is_back(virtual, duty)

@@ -204,6 +204,7 @@ def test_a_panel_measured_dark_is_retried_each_second_and_then_every_8_s(start, 
     for before, after in pairwise(starts):
         assert after - before <= (2000 if after - began_ms < 30_000 else 10_000)
     assert starts[-2] - starts[-3] >= 8000
+    assert (status(virtual), "dark" in rows(virtual)) == ("recovering", True)
     virtual.heal()
     virtual.run(10_000)
     assert (status(virtual), virtual.model.lit) == ("on", virtual.model.wired)
