@@ -17,13 +17,22 @@ def by_table(values):
     return tables
 
 
-def check(name, **values):
-    """The report on a reference board with some keys changed.
+def changed(name, **values):
+    """A reference board with some keys changed.
 
     The panel's rating and the supply's peak are left out unless given, as they bound other keys.
     """
     unbounded = {"current": None, "vin_peak": None}
-    return rules.check(support.board(name, **by_table(unbounded | values)))
+    return support.board(name, **by_table(unbounded | values))
+
+
+def check(name, **values):
+    return rules.check(changed(name, **values))
+
+
+def verdict(name, **values):
+    """The report without its figures and its advice, which takes most of the time."""
+    return rules.verdict(changed(name, **values))
 
 
 def broken(report):

@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from checking import advised, broken, check
+from checking import advised, broken, check, verdict
 
 import support
 from backlightctl import BoardFileError, units
@@ -54,7 +54,7 @@ def test_advice_that_would_pass_passes_the_whole_check(chip):
             assert ("Would pass" in str(finding)) == bool(finding.changes)
             passing, untried = passing + bool(finding.changes), untried + (not finding.changes)
             if finding.changes:
-                after = check(chip, **changes | advised(finding))
+                after = verdict(chip, **changes | advised(finding))
                 assert after.errors == [], (changes, finding)
                 assert (finding.rule, finding.key) not in names(after)
                 for path, text in finding.changes.items():
@@ -102,6 +102,11 @@ def test_a_refused_value_is_mended_without_the_warning_that_it_hid(wrong):
     """This board's start flashes, which shows only once the firmware takes the file."""
     errors = check("BD8113", **wrong).errors
     assert [list(error.changes) for error in errors] == [[keys.path(*wrong)]]
+
+
+def test_a_topology_that_the_chip_lacks_is_one_error():
+    [error] = check("BD82A26", topology="buck").errors
+    assert error.changes == {"power.topology": '"boost"'}
 
 
 def test_a_design_judged_alone_still_advises():

@@ -37,15 +37,15 @@ def test_init_overwrites_nothing(run, tmp_path):
 @pytest.mark.parametrize(
     ("name", "wire"),
     [
-        ("pico-bd81a76", "GP3 EN 29 10k pull-down"),
-        ("pico-bd81a76", "GP10 FAIL1 9 100k pull-up to 3.3 V"),
-        ("pico-bd81a76", "GP12 LEDEN1 11 10k pull-down, then an N-FET"),
+        ("pico-bd81a76", "GP3 5 EN 29 10k pull-down"),
+        ("pico-bd81a76", "GP10 14 FAIL1 9 100p to ground, then 100k pull-up to 3.3 V"),
+        ("pico-bd81a76", "GP12 16 LEDEN1 11 10k pull-down, then an N-FET"),
         ("esp32c3-bd81a76", "GPIO4 PWM 8"),
-        ("pico-bd81a44", "GP2 PWM 26 (EFV ?)"),
-        ("pico-bd82a26", "GP11 FAIL2 22"),
+        ("pico-bd81a44", "GP2 4 PWM 26 (EFV ?)"),
+        ("pico-bd82a26", "GP11 15 FAIL2 22"),
         ("pico-bd8113", "- VDAC 15 tie to VREG"),
-        ("pico-bd6581", "GP3 RSTB D1 10k pull-down, then 220 ohms in series"),
-        ("pico-dashboard", "GP27 (temperature)"),
+        ("pico-bd6581", "GP3 5 RSTB D1 10k pull-down, then 220 ohms in series"),
+        ("pico-dashboard", "GP27 32 (temperature)"),
     ],
 )
 def test_wiring_gives_names_numbers_and_parts(run, name, wire):

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from checking import advised, broken, check
+from checking import advised, broken, check, verdict
 
 import support
 from backlightctl import board, resources, rules
@@ -116,10 +116,10 @@ def test_a_released_board_file_still_passes(run, path):
 def test_a_limit_is_where_the_datasheet_has_it_and_the_advice_passes(
     chip, key, inside, outside, rule
 ):
-    assert rule in check(chip, **{key: inside}).passed
+    assert rule in verdict(chip, **{key: inside}).passed
     finding = broken(check(chip, **{key: outside}))[rule]
     assert finding.section.startswith(f"{chip} ")
-    after = check(chip, **{keys.path(key): outside} | advised(finding))
+    after = verdict(chip, **{keys.path(key): outside} | advised(finding))
     assert (after.errors, rule in broken(after)) == ([], False)
 
 

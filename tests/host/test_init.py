@@ -145,6 +145,10 @@ def test_the_best_chip_is_taken(init, words, chip, topology, r_iset, warnings):
         (("BD81A76", *panel(3, 5, 50)), "1, 4, 5 or 6 strings, not 3"),
         (("BD82A26", *panel(4, 3, 60)), "a boost cannot give less than its supply"),
         (("BD6581", *panel(6, 10, 20)), "at most 25 V, or the chip can be destroyed; ambient_min"),
+        (  # 42.3 V must stay under 0.95 V on the pin, and 1.05 V there under 45 V
+            ("BD82A26", *panel(4, 13, 100)),
+            '42.3 V, as each breaks the rule on "highest OVP trip point", "OVP pin at the highest',
+        ),
         (panel(4, 20, 60), "the strings need up to 65.1 V"),
         (panel(10**6, 10**6, 60), "not 1000000"),
     ],

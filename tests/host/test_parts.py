@@ -64,6 +64,7 @@ def test_the_ratings_are_the_datasheets_rounded_up():
     listed = by_reference(support.board("BD81A76"))
     assert listed["D1"].ratings == "35 V, 2.94 A"
     assert listed["D2"].ratings == "38.7 V, 2.94 A"
+    assert listed["L1"].ratings == "1.8 A, 2.94 A without saturating"
     assert listed["RCS"][1:4] == ("75 mΩ resistor", 1, "646 mW, 1 %")
 
 

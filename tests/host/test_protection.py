@@ -44,7 +44,7 @@ def test_joined_pins_add_up():
 def test_no_resistor_is_advised_that_would_overdrive_the_panel():
     report = check("BD82A26", r_iset="124k", current="20mA")
     assert not any(error.changes or "raises" in error.suggestion for error in report.errors)
-    assert "47" not in broken(report)["ISET resistor"].suggestion
+    assert not any("r_iset" in error.suggestion for error in report.errors)
     low = broken(report)["the rated current"]
     assert (low.severity, "at least 50 mA" in low.limit) == ("error", True)
     assert "BD81A76, BD81A44, BD8113, BD6581" in low.suggestion
@@ -62,6 +62,11 @@ def test_without_the_rating_the_check_says_so_and_advice_says_what_it_raises(run
     assert "raises the output voltage at which OVP trips from 17 V" in advice
     released = support.ROOT / "tests/host/released-boards/pico-bd81a76.toml"
     assert "cannot judge if the panel is overdriven" in run("check", released)[1]
+
+
+def test_advice_that_dims_the_panel_says_so():
+    advice = broken(check("BD81A76", r_iset="82k", current="55mA"))[CURRENT].suggestion
+    assert advice == "r_iset = 100 kΩ (this lowers the LED current from 61 mA to 50 mA)"
 
 
 def test_advice_changes_the_circuit_before_the_car():

@@ -162,7 +162,7 @@ def test_the_table_has_every_pin_of_every_chip():
 @pytest.mark.parametrize(("chip", "pin"), REFUSED)
 def test_just_the_forms_that_cannot_be_safe_are_refused(chip, pin, form):
     board = wired(chip, pin, form)
-    report = rules.check(board)
+    report = rules.verdict(board)
     assert bool(report.errors) == (form in REFUSED[chip, pin].split())
     if report.errors and not unsafe(board, report):
         with pytest.raises(BoardFileError):

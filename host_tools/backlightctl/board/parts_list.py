@@ -66,7 +66,7 @@ def notes(board: Board) -> list[str]:
         "battery. The MCU needs a regulator of its own that stands the same peaks.",
         *pinout.stage(design).notes,
         *pinout.caveats,
-        "`wiring` shows the chip's other pins. Follow the datasheet's layout, and measure the "
+        "The chip's other pins are in `wiring`. Follow the datasheet's layout, and measure the "
         "loop's stability.",
     ]
 
@@ -96,6 +96,7 @@ def _worked_out(design: Design) -> dict[str, list[str]]:
         if rating.value:
             step = 10 ** (math.floor(math.log10(rating.value)) - 2)
             words = units.show(math.ceil(rating.value / step - 1e-6) * step, rating.unit)
+            words += " without saturating" * rating.quantity.startswith("saturation")
         found.setdefault(rating.reference, []).append(words)
     return found
 

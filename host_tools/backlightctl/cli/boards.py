@@ -68,8 +68,9 @@ def export(args: Namespace) -> None:
 
 def _objections(target: board.Board) -> list[str]:
     """A note of what `check` refuses. Raises where that is in the wires themselves."""
-    report = rules.check(target)
-    if errors := unsafe(target, report):
+    report = rules.verdict(target)
+    if unsafe(target, report):
+        errors = unsafe(target, rules.check(target))  # with their advice
         raise BoardFileError(
             "\n".join([f"{target.name} cannot be wired safely:", *map(str, errors)])
         )

@@ -54,8 +54,9 @@ class Circuit:
         chip = chips.find(self.CHIP)
         self.chip: Any = chip  # the firmware's class, for its limits and formulas
         implied = {"strings": chip.STRINGS[0]} | {k: SETTINGS[k][1] for k in ("sync", "frequency")}
-        if len(chip.TOPOLOGIES) == 1:
+        if len(chip.TOPOLOGIES) == 1:  # a file that names another is refused for that alone
             implied["topology"] = chip.TOPOLOGIES[0]
+            values = values | {"topology": chip.TOPOLOGIES[0]}
         self.defaults: dict[str, Any] = implied | self.DEFAULTS
         self.values = self.defaults | values
         self.package = package

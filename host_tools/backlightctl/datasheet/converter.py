@@ -40,6 +40,7 @@ class Converter(Design):
     def rated(self) -> Iterator[tuple[str, str, str]]:
         yield "CIN", "voltage", "input_rating"
         yield "L1", "current", "coil_peak_worst"
+        yield "L1", "saturation current", "ocp_max"  # which it reaches while the engine starts
         topology = self.given("topology", self.chip.TOPOLOGIES[0])
         for pair, volts, absent_in in (
             (self.BUCK_PAIR, "input_rating", "boost"),

@@ -53,6 +53,10 @@ def _topologies(design: Circuit, rule: Rule) -> Iterator[dict[str, str]]:
 
 def _mending(design: Circuit, rule: Rule, name: str, values: list[float]) -> Iterator[float]:
     """Those that hold at every corner, and then the nearest that holds only as marked."""
+    # A figure moves one way with each value, so none helps if both ends break the same limit.
+    sides = {verdicts.broken_side(design.at(**{name: end(values)}), rule) for end in (min, max)}
+    if sides in ({"low"}, {"high"}):
+        return
     barely = []
     for value in values:
         changed = design.at(**{name: value})

@@ -18,13 +18,18 @@ def limits(design: Circuit, rule: Rule) -> tuple[float | None, float | None]:
 
 
 def holds(design: Circuit, rule: Rule) -> bool:
+    return broken_side(design, rule) is None
+
+
+def broken_side(design: Circuit, rule: Rule) -> str | None:
+    """The limit that is broken: "low", "high" or none."""
     value, (low, high) = getattr(design, rule.of), limits(design, rule)
     for limit, sign in ((low, 1), (high, -1)):
         if limit is not None:
             on_it = math.isclose(value, limit, rel_tol=1e-6)
             if rule.strict if on_it else (value - limit) * sign < 0:
-                return False
-    return True
+                return "low" if sign > 0 else "high"
+    return None
 
 
 def worst_corner(design: Circuit, names: list[str], margin: Callable[[Circuit], float]) -> Corner:

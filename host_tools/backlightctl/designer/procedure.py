@@ -86,9 +86,14 @@ def _choose(
 
     options = [design.at(**offer) for offer in offers] or [design]
     design, findings = best(options, lambda option: judged(option).findings)
+    if errors(findings) and part:
+        names = dict.fromkeys(f'"{errors(judged(option).findings)[0].rule}"' for option in options)
+        raise NoFitError(
+            f"no {part} suits an output of {units.show(design.vout_max, units.VOLT)}, "
+            f"as each breaks the rule on {verdicts.listed(list(names), 'or')}"
+        )
     if broken := errors(findings):
-        volts = units.show(design.vout_max, units.VOLT)
-        raise NoFitError((part and f"no {part} suits an output of {volts}: ") + reason(broken))
+        raise NoFitError(reason(broken))
     waiting = {skipped.rule for skipped in judged(design).not_checked}
     return design, tuple(rule for rule in rules if rule.name in waiting)
 

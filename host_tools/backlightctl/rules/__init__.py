@@ -9,7 +9,7 @@ from ..datasheet.report import Finding, Report
 from ..families import DESIGNS
 from . import advice, converter, firmware, inputs, mcu, panel, surges, wiring
 
-__all__ = ["DESIGNS", "Design", "Report", "check", "converter", "findings"]
+__all__ = ["DESIGNS", "Design", "Report", "check", "converter", "findings", "verdict"]
 
 # Programs may import these modules, and each family's class, from this package.
 for _module in (design, report):
@@ -28,11 +28,15 @@ def check(board: Board) -> Report:
     return found
 
 
-def findings(board: Board) -> list[Finding]:
+def verdict(board: Board) -> Report:
     """Without the figures and the tried advice, which is much quicker."""
     found = _blank(board)
     _apply_rules(board, board.design(), found)
-    return found.findings
+    return found
+
+
+def findings(board: Board) -> list[Finding]:
+    return verdict(board).findings
 
 
 def _blank(board: Board) -> Report:

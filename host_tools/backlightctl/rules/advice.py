@@ -12,7 +12,6 @@ from ..board.reader import amended
 from ..datasheet.keys import MissingError
 from ..datasheet.remedies import remedies
 from ..datasheet.report import ERROR, Finding
-from ..datasheet.shared_rules import RATED_CURRENT
 from ..errors import BoardFileError
 from . import firmware
 
@@ -33,7 +32,7 @@ _STRESSES = {
     "vout_max": "the output voltage",
     "ovp_trip": "the output voltage at which OVP trips",
 }
-NO_REMEDY = "other parts, as no change of a few values mends this"
+NO_REMEDY = "another chip or other parts, as no change of a few values mends this"
 LEFT_OUT = "left out"
 _VALUE = r'\{[^}]*\}|"[^"]*"|[^,"]+?(?=,| or |$)'
 _ASSIGNMENT = re.compile(rf"(?:^|, )([\w.]+) (?:= ({_VALUE})|{LEFT_OUT})")
@@ -106,10 +105,9 @@ class _Search:
             after = self.findings(change)
             if after is None or _name(finding) in _known(after):
                 continue
-            overdriven = any(other.rule == RATED_CURRENT.name for other in after)
-            if overdriven and keys.path(RATED_CURRENT.key) in change:  # it may have got worse
-                continue
-            if _known([other for other in after if other.severity == ERROR]) <= present:
+            errors = [other for other in after if other.severity == ERROR]
+            # An error that still stands on a changed key may have got worse.
+            if _known(errors) <= present and not any(error.key in change for error in errors):
                 return change
         return None
 
@@ -175,8 +173,9 @@ def _side_effects(board: Board, changes: Changes) -> str:
             old, new = (units.show(getattr(x, figure), x.unit(figure)) for x in (before, after))
         except MissingError:
             continue
-        if old != new and getattr(after, figure) > getattr(before, figure):
-            effects.append(f"raises {words} from {old} to {new}")
+        rises = getattr(after, figure) > getattr(before, figure)
+        if old != new and (rises or figure == "i_string"):  # less current dims the panel
+            effects.append(f"{'raises' if rises else 'lowers'} {words} from {old} to {new}")
     return f" (this {', and '.join(effects)})" if effects else ""
 
 

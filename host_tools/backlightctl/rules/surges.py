@@ -60,7 +60,7 @@ def _surge(design: Design, name: str, volts: float, lasts: bool) -> Surge:
     if lifted and lasts and "ambient_max" in design.values:
         chip += f", which heats it to {design.junction_jump:.0f} {CELSIUS}"
     elif "junction_jump" in broken:
-        chip += ", which it can bear only briefly"
+        chip += ", which would overheat it if it lasted"
     strings = "keep their current"
     if "led_pin_surge" in broken:
         strings = "can be taken for shorted, and are then dark until the firmware restarts the chip"

@@ -37,7 +37,7 @@ def _fixed(design: Design) -> Iterator[Fixed]:
     yield from grounded("test B3, gnd D2, gnd D4")
 
 
-def _notes(_design: Design) -> Iterator[str]:
+def _notes(design: Design) -> Iterator[str]:
     yield (
         "No input may be driven above VBAT, so power the driver no later than the MCU. If the MCU "
         "is up first, only the series resistors keep the inputs' current under the 50 mA limit."
@@ -52,7 +52,8 @@ def _notes(_design: Design) -> Iterator[str]:
         "which flows through the coil and the diode."
     )
     yield "With VBAT at 5.5 V or less, join VBAT and VREG."
-    yield "Ground every unused LED pin."
+    if design.strings < 6:
+        yield "Ground every unused LED pin."
 
 
 def _stage(design: Design) -> Stage:

@@ -16,7 +16,8 @@ def _notes(design: Design) -> Iterator[str]:
     )
     if design.values.get("ss_diode"):  # Procedure 9
         yield "Fit the diode of power.ss_diode: from SS (anode) to VCC, or in the supply to VCC."
-    yield "Leave an unused LED pin open."
+    if design.strings < 2:
+        yield "Leave LED2 open."
 
 
 def _stage(design: Design) -> Stage:

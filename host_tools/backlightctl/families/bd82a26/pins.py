@@ -52,7 +52,8 @@ def _notes(design: Design) -> Iterator[str]:
         "Fit the load switch on LDSW, or a fuse: nothing else stops the current into a short at "
         "VOUT."
     )
-    yield "An unused LED pin needs 100k to REG50 and 20k to ground."
+    if design.strings < 6:
+        yield "Each unused LED pin needs the two resistors that `parts` lists."
 
 
 def _stage(design: Design) -> Stage:
