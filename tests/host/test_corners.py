@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from checking import broken, check
+from checking import broken, check, verdict
 
 from backlightctl import BoardFileError
 
@@ -94,7 +94,7 @@ FOUND = [
 
 @pytest.mark.parametrize(("name", "changes", "rule", "severity", "told"), FOUND)
 def test_a_bad_corner_is_found(name, changes, rule, severity, told):
-    finding = broken(check(name, **changes))[rule]
+    finding = broken(verdict(name, **changes))[rule]
     assert finding.severity == severity
     assert re.search(told, finding.limit), finding.limit
 
@@ -114,7 +114,7 @@ def test_a_bad_corner_is_found(name, changes, rule, severity, told):
     ],
 )
 def test_a_key_that_rules_a_corner_out_ends_its_finding(name, changes, words):
-    assert [rule for rule in broken(check(name, **changes)) if words in rule] == []
+    assert [rule for rule in broken(verdict(name, **changes)) if words in rule] == []
 
 
 def test_the_sync_window_is_also_given_for_an_oscillator_that_is_5_percent_off():

@@ -179,6 +179,12 @@ def test_a_wrong_option_is_named(run, words, told):
     assert told in err
 
 
+def test_short_strings_get_the_bd82a26s_least_divider(init):
+    """The top resistor is at least 300k, and the bottom one at most 20k."""
+    made, _ = init("BD82A26", *panel(4, 4, 60, 1.8), "--vin-min", "5V", "--vin-max", "5.5V")
+    assert (made.values["r_ovp_top"], made.values["r_ovp_bottom"]) == (300e3, 20e3)
+
+
 def test_a_printed_file_stands_alone_and_says_what_is_left_to_measure(run):
     _, text, said = run("init", "BD81A44EFV", *panel(4, 5, 60), "-o", "-")
     assert "BD81A44  fits" in said

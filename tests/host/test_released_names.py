@@ -1,4 +1,4 @@
-"""Names that the first release had, in modules that have since been rearranged."""
+"""Released names, which programs may import."""
 
 from argparse import Namespace
 

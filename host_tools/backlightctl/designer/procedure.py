@@ -151,7 +151,8 @@ def _ovp_dividers(design: Design) -> Iterator[Values]:
         bottom = standard_values(factor * design.PARTS_LIST["r_ovp_bottom"])[0]
         aim = bottom * (trip_v / design.chip.OVP_PIN_V[1] - 1)
         precise = sorted(precise_values(aim), key=lambda ohms: abs(ohms - aim))
-        for top in (*standard_values(aim)[:2], *precise):
+        usual = standard_values(aim)
+        for top in (*usual[:2], *precise, *usual[6:12]):  # the last, for a chip's least resistor
             yield {"r_ovp_top": top, "r_ovp_bottom": bottom}
 
 
