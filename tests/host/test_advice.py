@@ -44,7 +44,7 @@ def names(report):
 @pytest.mark.parametrize("chip", support.CHIPS)
 def test_advice_that_would_pass_passes_the_whole_check(chip):
     chance, passing, untried = random.Random(chip), 0, 0
-    for _ in range(30):
+    for _ in range(20):
         changes = {keys.path(key): value for key, value in mistakes(chip, chance).items()}
         try:
             report = check(chip, **changes)

@@ -51,7 +51,10 @@ def starts_and_survives_a_crank(made, level, corner):
         virtual.request("set", level)
         virtual.run(6000)  # until the level is saved
         duty = virtual.model.duty
-        assert (support.shows(virtual, duty), support.logged(virtual)) == (True, {})
+        assert support.shows(virtual, duty)
+        # A BD8113 finds its starting duty by trying, and logs each harder start.
+        expected = {"too_dim"} if made.chip == "BD8113" else set()
+        assert {entry["row"] for entry in virtual.request("faults")["faults"]} <= expected
         virtual.run(virtual.crank(dip_v=3, dip_ms=15, plateau_v=5, plateau_s=1) + 2000)
         assert (support.shows(virtual, duty), virtual.model.violations) == (True, [])
     finally:
