@@ -70,8 +70,8 @@ class Loop:
                 feed()
             wait_ms = controller.step(elapsed_ms)
             autosave.step(elapsed_ms, controller.busy, controller.fade_ms > 0)
-            if commands.watching and link.idle():
-                event = commands.report.event(elapsed_ms)
+            if commands.watch and link.idle():
+                event = commands.watch.event(elapsed_ms)
                 if event:
                     link.send(b"evt %s\r\n" % event)
             if link.serve(elapsed_ms, wait_ms):

@@ -14,6 +14,7 @@ if False:
 
     from ..controller import Controller
     from .link import Verbs
+    from .watch import Watch
 
 USAGE = (
     "set LEVEL|+STEP|-STEP [FADE_MS]",
@@ -92,8 +93,8 @@ class Commands:
         self._arbiter = controller.arbiter
         self._identity = identity
         self._traceback = traceback
-        self.report = Report(controller)
-        self.watching = False
+        self._report = Report(controller)
+        self.watch: Watch | None = None
         self.leaving = False
         self.verbs: Verbs = {}
         for line in USAGE:
@@ -109,6 +110,14 @@ class Commands:
 
             end = explain(self._controller, obstacle) + end
         return b'{"target": ' + levels.text(arbiter.target) + end
+
+    def _entries(self, entries: "list[list[Any]]") -> bytes:
+        if not entries:
+            return b""
+        from .faults import fields
+
+        chip = self._controller.plan.chip
+        return b", ".join([b"{%s}" % fields(chip, entry) for entry in sorted(entries)])
 
     def _set(self, words: "list[bytes]") -> bytes:
         if not 1 <= len(words) <= 2:
@@ -150,17 +159,18 @@ class Commands:
 
     def _status(self, words: "list[bytes]") -> bytes:
         _count("status", words, 0, 0)
-        return self.report.status()
+        return self._report.status()
 
     def _info(self, words: "list[bytes]") -> bytes:
         _count("info", words, 0, 0)
         info = self._identity()
-        info.update(self.report.limits())
+        info.update(self._report.limits())
         return json.dumps(info).encode()
 
     def _faults(self, words: "list[bytes]") -> bytes:
         _count("faults", words, 0, 0)
-        return self.report.faults()
+        log = self._controller.log
+        return b'{"boot": %d, "faults": [%s]}' % (log.boot, self._entries(log.entries))
 
     def _clear(self, words: "list[bytes]") -> bytes:
         _count("clear", words, 0, 0)
@@ -173,15 +183,20 @@ class Commands:
 
     def _watch(self, words: "list[bytes]") -> bytes:
         watching = _switch("watch", words or [b"on"])
-        if watching and not self.watching:
-            self.report.begin_events()
-        self.watching = watching
+        if not watching:
+            self.watch = None
+        elif not self.watch:
+            from .watch import Watch
+
+            self.watch = Watch(self._controller, self._report)
         return b'{"watch": %s}' % truth(watching)
 
     def _events(self, words: "list[bytes]") -> bytes:
         if words and not (len(words) == 2 and words[0].isdigit() and words[1].isdigit()):
             raise _usage("events")
-        return self.report.events([int(word) for word in words])
+        log = self._controller.log
+        faults = self._entries(log.since(int(words[0]), int(words[1]))) if words else b""
+        return b'{"boot": %d, %s, "faults": [%s]}' % (log.boot, self._report.state(), faults)
 
     def _config(self, words: "list[bytes]") -> bytes:
         _count("config", words, 0, 2)
