@@ -21,7 +21,7 @@ def keys(value):
     elif isinstance(value, dict):
         for key, item in value.items():
             yield key
-            if key not in ("pins", "vout"):  # the board file's tables
+            if key not in ("pins", "vout", "knob"):  # the board file's tables
                 yield from keys(list(item.values()) if key in BY_PIN else item)
 
 
@@ -39,6 +39,14 @@ def test_every_field_of_every_reply_and_event(dashboard):
     assert unnamed(keys(replies + events)) == []
 
 
+def test_every_field_of_the_controls(start):
+    virtual = start("pico-cluster")
+    lines = "selftest,status,toggle,dim 5,lamps on 50,ignition off"
+    replies = [ask(virtual, line) for line in lines.split(",")]
+    virtual.run(5000)
+    assert unnamed(keys([*replies, ask(virtual, "selftest result")])) == []
+
+
 def test_every_field_of_a_board_that_cannot_start(start):
     virtual = start()
     virtual.files.put("/backlightctl/current/board.json", b"")
@@ -50,7 +58,7 @@ def test_every_field_of_a_board_that_cannot_start(start):
 def test_every_error_code_fault_and_action():
     source = "".join(path.read_text() for path in (ROOT / "firmware/backlight").rglob("*.py"))
     words = re.findall(r'(?:Refused|Meaning)\(\s*"(\w+)"', source)
-    for arguments in re.findall(r"(?:\.record|\._restart)\((.*)", source):
-        words += re.findall(r'"(\w+)"', arguments)
+    for arguments in re.findall(r"(?:\.record\(| action = )([^,\n]*,?[^,\n]*)", source):
+        words += re.findall(r'(?<!== )"(\w+)"', arguments)
     assert {"crc", "led_fault", "retried", "not_saved"} <= set(words)
     assert unnamed(words) == []
