@@ -10,7 +10,7 @@ from .config.configuration import Configuration
 from .config.vetting import is_number, vet
 from .controller import MOST_LUX, Controller
 from .driver.dimmer import LONGEST_FADE_MS
-from .driver.supervisor import OFF
+from .driver.supervisor import OFF, WAKING
 from .errors import Refused
 from .memory.faultlog import FaultLog
 
@@ -171,12 +171,19 @@ class Light:
         if slices and slices.changed():  # a start sets each slice up again, in the chip's order
             self._conflict = True
             controller.supervisor.restart()
-        now = time.ticks_ms()
-        elapsed_ms, self._then = time.ticks_diff(now, self._then), now
-        wait_ms = controller.step(max(0, elapsed_ms))
+        wait_ms = self._step()
+        # Once EN is high, a chip cannot wait for a slow program. This phase lasts a few ms.
+        while controller.supervisor.phase == WAKING:
+            time.sleep_ms(wait_ms)
+            wait_ms = self._step()
         if slices:
             slices.note(controller.supervisor.phase != OFF, controller.fade_ms > 0)
         return wait_ms
+
+    def _step(self) -> int:
+        now = time.ticks_ms()
+        elapsed_ms, self._then = time.ticks_diff(now, self._then), now
+        return self.controller.step(max(0, elapsed_ms))
 
     def sleep(self, duration_ms: int) -> None:
         """Wait, while starts and fault recovery go on."""

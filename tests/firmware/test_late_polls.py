@@ -5,7 +5,7 @@ import random
 import pytest
 from test_library_use import program  # noqa: F401
 
-from support import ANALOG, CHIPS, wait_until
+from support import ANALOG, CHIPS, FLAGGED_CHIPS, enables, shows, wait_until
 
 
 @pytest.mark.parametrize(
@@ -38,3 +38,36 @@ def test_a_late_poll_breaks_no_rule(program, chip, changes):  # noqa: F811
         assert wait_until(virtual, lambda: virtual.model.lit, 3000, 20) < 3000, late
         assert [str(broken) for broken in virtual.model.violations] == [], late
         made.say("light.off()", 300)
+
+
+@pytest.mark.parametrize("pause_ms", [40, 1000])
+@pytest.mark.parametrize("chip", CHIPS)
+def test_a_loop_that_is_always_slow_gets_its_light(program, chip, pause_ms):  # noqa: F811
+    made = program(chip)
+    made.say("light.set(40)", 1500)
+    duty = made.virtual.model.duty
+    made.say("light.off()", 1000)
+    seen = enables(made.virtual)
+    made.call(lambda names: (names["light"].set(40), names["pauses"].extend([pause_ms] * 1000)))
+    made.virtual.run(1000 + 10 * pause_ms)
+    assert made.say("light.state(), light.fault()") == ("on", None)
+    assert shows(made.virtual, duty)
+    assert seen.values == [False, True]
+
+
+@pytest.mark.parametrize("chip", FLAGGED_CHIPS)
+def test_no_poll_takes_over_30_ms_even_if_the_chip_never_wakes(program, chip):  # noqa: F811
+    made = program(chip)
+    made.virtual.supply(0)
+
+    def longest_ms(names):
+        time, took = names["time"], []
+        names["light"].set(40)
+        for _ in range(100):
+            began = time.ticks_ms()
+            wait_ms = names["light"].poll()
+            took.append(time.ticks_ms() - began)
+            time.sleep_ms(wait_ms)
+        return max(took)
+
+    assert 0 < made.call(longest_ms) <= 30
