@@ -22,6 +22,7 @@ if False:
     from .ports.slices import SliceWatch
 
 _ANALOG_INPUTS = ("ambient.pin", "temperature.pin", "vout.pin")
+_MOST_SLEEP_MS = 500_000_000  # that the ticks can span
 
 
 def _within(name: str, value: float, least: int, most: int) -> float:
@@ -187,6 +188,7 @@ class Light:
 
     def sleep(self, duration_ms: int) -> None:
         """Wait, while starts and fault recovery go on."""
+        duration_ms = int(_within("duration_ms", duration_ms, -_MOST_SLEEP_MS, _MOST_SLEEP_MS))
         end = time.ticks_add(time.ticks_ms(), duration_ms)
         while True:
             wait_ms = self.poll()

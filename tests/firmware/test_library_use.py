@@ -179,7 +179,7 @@ def test_an_argument_that_cannot_be_used_is_refused(program):
     for code in (
         *("set('40')", "set(101)", "set(None)", "set(4, -1)", "step(200)", "on('1s')", "dim(-1)"),
         *("auto('off')", "lux(-1)", "lux(float('nan'))", "lamps('off')", "lamps(True, 101)"),
-        "ignition(None)",
+        *("ignition(None)", "sleep('1s')", "sleep(10**9)"),
     ):
         assert " must be " in made.say("light." + code, 30)
     assert not made.virtual.model.enabled

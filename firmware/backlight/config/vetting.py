@@ -26,7 +26,7 @@ _UNUSED = (
 
 
 def is_number(value: "Any") -> bool:
-    return type(value) in (int, float) and -1e9 < value < 1e9
+    return (type(value) is int or type(value) is float) and -1e9 < value < 1e9
 
 
 def _is_gpio(value: "Any") -> bool:
