@@ -16,7 +16,7 @@ def backlightctl(pico, *words):
     return json.loads(result.stdout)
 
 
-def test_a_blank_pico_is_flashed_and_fades_to_40(rig):
+def test_a_blank_pico_is_flashed_fades_to_40_and_makes_300_fades_more(rig):
     pico = rig(files={})
     assert backlightctl(pico, "flash", "pico-bd81a76")["info"]["reset_cause"] == "power_on"
     assert backlightctl(pico, "set", "40%", "--fade", "300ms") == {"target": 40}
@@ -27,6 +27,15 @@ def test_a_blank_pico_is_flashed_and_fades_to_40(rig):
     assert widths[-1] == pytest.approx(5e6 * support.luminance(40), rel=0.003)
     assert len(set(widths)) == pytest.approx(60, abs=2)
     assert pico.judge().lit == {1, 2, 3, 4, 5, 6}
+
+    pico.request("config", "sync", "internal")  # a SYNC clock slows the emulator several times
+    pico.run(200)
+    for level in (42, 40) * 150:
+        pico.request("set", str(level), "10")
+        pico.run(25)
+        width_ns = pulses(pico.edges["pwm"][-4:])[-1][1]
+        assert width_ns == pytest.approx(5e6 * support.luminance(level), rel=0.003)
+    assert (pico.enumerations, pico.request("faults")["faults"]) == (1, [])
 
 
 def test_a_lit_board_with_a_locked_console_is_updated_and_keeps_its_state(rig, tmp_path):
@@ -78,7 +87,8 @@ def test_stock_mpremote_copies_a_file_and_leaves_the_light_off(rig, tmp_path):
 
 
 def test_mip_installs_the_library_and_the_manuals_example_runs(rig):
-    pico = rig(files={}, pins=dict.fromkeys(("sync", "leden1", "leden2")), power={"sync": None})
+    exported = f"BOARD = {support.board(power={'sync': 'internal'}).for_device()}"
+    pico = rig(files={"/board.py": exported.encode()}, power={"sync": "internal"})
     package = support.ROOT / "firmware" / "package.json"
     result = pico.host("mpremote", "connect", "{port}", "mip", "install", package)
     assert result.returncode == 0, result.stdout + result.stderr
