@@ -79,11 +79,13 @@ def test_the_protocol_example_is_a_real_exchange(start):
         assert support.typed(virtual, request.encode() + b"\r").decode() == reply + "\r\n"
 
 
-def test_the_library_example_runs(start, capsys):
-    virtual = start()
-    support.boot_as_library(virtual, *blocks(page("library"), "python"))
-    virtual.run(3000)
-    assert capsys.readouterr().out == "on 40.0 None\n"
+@pytest.mark.parametrize("example", blocks(page("library"), "python"), ids=["plain", "asyncio"])
+def test_the_library_example_runs(bench, run, tmp_path, example):  # noqa: F811
+    (tmp_path / "board.py").write_text(run("export", "pico-bd81a76")[1])
+    (tmp_path / "main.py").write_text(example)
+    board = bench("pico-bd81a76", tmp_path / "main.py")
+    board.run(3)
+    assert (board.printed, board.pin("en")) == ("on 40.0 None\n", 0)
 
 
 def test_each_recipe_works_on_the_readmes_panel(run, bench, monkeypatch, tmp_path):  # noqa: F811

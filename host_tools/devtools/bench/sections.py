@@ -8,7 +8,7 @@ from typing import NamedTuple
 from backlightctl import board, resources
 
 from .. import emulators
-from . import Figures, baselines, esp32, firmware, follow, process, restart, wear
+from . import Figures, baselines, esp32, firmware, follow, library, process, restart, wear
 
 Jobs = Iterator[tuple[str, Callable[[], Figures]]]  # each with the subject that it measures
 PLAIN, FULL, PICO_2 = "pico-bd81a76", "pico-car", "pico2-bd81a76"
@@ -57,6 +57,13 @@ def _start(_commands: int) -> Jobs:
     if not emulators.obstacle("Pico 2"):
         yield f"`{PICO_2}`", partial(firmware.first_light, PICO_2)
     yield "Bare loop", baselines.bare_start
+
+
+def _library(_commands: int) -> Jobs:
+    for name in PLAIN, CLUSTER, PICO_2:
+        if name != PICO_2 or not emulators.obstacle("Pico 2"):
+            yield f"`{name}`", partial(library.load_and_heap, name)
+    yield f"`{PLAIN}`, from source", partial(library.load_and_heap, PLAIN, from_source=True)
 
 
 def _restarts(_commands: int) -> Jobs:
@@ -120,6 +127,13 @@ SECTIONS = {
             ),
             "heap": Figure("Heap in use, KiB", 0, 112, most_for=((CLUSTER, 140),)),
         },
+        "Board",
+        emulated=True,
+    ),
+    "library": Section(
+        "The library",
+        _library,
+        {"load": Figure("Loading, s", 1), "free": Figure("Heap left, KiB", 0)},
         "Board",
         emulated=True,
     ),
