@@ -73,13 +73,14 @@ def test_an_adc_that_begins_to_fail_is_asked_ever_less_often_and_may_come_back(s
     assert status(virtual, "fault") is None
 
 
-@pytest.mark.parametrize("unread", [False, True])
-def test_a_host_that_sleeps_while_it_watches_holds_nothing_up(start, unread):
+@pytest.mark.parametrize(("unread", "late_ms"), [(False, 0), *((True, n / 2) for n in range(6))])
+def test_a_host_that_sleeps_while_it_watches_holds_nothing_up(start, unread, late_ms):
+    """The loop tries to write every 2 ms, and the host can fall asleep at any point of a try."""
     virtual = start(level=50)
     ask(virtual, "watch on")
     virtual.mcu.host_reads = not unread
     virtual.send(b"set 20 3000\n")
-    virtual.run(1000)
+    virtual.run(1000 + late_ms)
     virtual.mcu.suspend(True)
     seen = enables(virtual)
     virtual.inject("open")

@@ -67,14 +67,14 @@ class Rp2Console(Console):
 
     def write(self, data: bytes) -> int:
         heard, self._heard = self._heard, False
-        if not heard and self._host_asleep():
-            return 0
         # A write that does not fit stalls for 500 ms, and POLLOUT promises one byte. But while
         # no packet waits for the host, the whole FIFO is free.
         for _ in self._room.ipoll(0):
-            part = data[
-                : 1 if machine.mem32[_CDC_IN_BUFFER_CONTROL] & _AVAILABLE else _CDC_FIFO_BYTES
-            ]
+            room = 1 if machine.mem32[_CDC_IN_BUFFER_CONTROL] & _AVAILABLE else _CDC_FIFO_BYTES
+            # Only a frame that comes afterwards shows that the host was awake for that promise.
+            if not heard and self._host_asleep():
+                break
+            part = data[:room]
             sys.stdout.buffer.write(part)
             return len(part)
         return 0
