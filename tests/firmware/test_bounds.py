@@ -108,7 +108,9 @@ def test_a_lasting_fault_is_restarted_neither_too_seldom_nor_too_often(chip, cha
 @each_board
 def test_a_panel_that_is_measured_lit_blinks_70_times_an_hour_at_most(chip, changes):
     for case, rng in cases(chip, changes, "lit"):
-        rig = Rig(chip, rng.choice(LEVELS[2:]), **changes, **sensing())
+        # At a level that needs a starting duty, a flag can call the panel dark before VOUT does.
+        level = rng.choice(LEVELS[4:] if chip == "BD8113" else LEVELS[2:])
+        rig = Rig(chip, level, **changes, **sensing())
         rig.run(3)
         for _ in range(6):
             rig.fail1, rig.fail2 = any_flag(rng), any_flag(rng)

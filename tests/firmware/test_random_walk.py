@@ -188,7 +188,7 @@ def test_a_sound_panel_is_back_within_two_seconds_of_its_supply(start, chip, mcu
             duty = model.duty
             for _ in range(4):
                 for _ in range(rng.choice([0, 0, 1, 3])):  # the next comes in the midst of things
-                    virtual.run(disturb_supply(virtual, rng) + rng.uniform(0, 400))
+                    virtual.run(min(disturb_supply(virtual, rng), 2000) + rng.uniform(0, 400))
                 virtual.run(disturb_supply(virtual, rng))
                 virtual.run(2000)
                 if hidden:

@@ -1,4 +1,4 @@
-"""Faults and readings of the datasheets in which the flags mislead. The bounds hold all the same."""
+"""Faults and readings of the datasheets in which the flags mislead. The bounds still hold."""
 
 import pytest
 
@@ -6,6 +6,7 @@ from backlightctl.sim.clock import MS
 from support import ask, enables, rows, sensing, shows, status, wait_until
 
 MINUTE_MS = 60_000
+BUCK = {"power": {"topology": "buck"}, "leds": {"series": 3}}
 
 
 def all_lit(virtual):
@@ -143,3 +144,44 @@ def test_a_boost_whose_strings_latch_in_a_load_dump_is_lit_again(start, sensed):
     virtual = start("BD81A44", 100, **sensing(sensed))
     virtual.run(virtual.play_supply("load-dump") + 2000)
     assert (shows(virtual, 1), "try" in rows(virtual)) == (True, True)
+
+
+def test_a_reset_within_a_brief_fault_does_not_make_it_an_old_one(start):
+    virtual = start("BD81A76", 30)
+    virtual.run(6000)  # until the level is saved
+    virtual.inject("anode")
+    virtual.run(20_000)
+    virtual.reset("power")
+    short_anode(virtual, 5000)
+    assert wait_until(virtual, all_lit(virtual), MINUTE_MS, 200) <= MINUTE_MS
+
+
+def test_a_fault_that_only_time_shows_to_be_lasting_is_remembered_too(start):
+    virtual = start("BD82A26", 80, {"open_leaves_fail1_high": True})
+    virtual.inject("open")
+    virtual.run(80_000)
+    virtual.reset("power")
+    seen = enables(virtual)
+    virtual.run(30_000)
+    assert seen.values == [False, True]
+
+
+@pytest.mark.parametrize("sensed", [False, True])
+def test_a_remembered_string_does_not_hide_the_crank_that_resets_a_buck(start, sensed):
+    virtual = start("BD81A44", 50, {"mcu_least_v": 4.5}, **BUCK, **sensing(sensed))
+    virtual.inject("open")
+    virtual.run(20_000)
+    virtual.run(virtual.play_supply("start-3") + 2000)
+    assert virtual.model.lit == virtual.model.wired - {1}
+
+
+def test_the_time_for_which_a_car_is_parked_does_not_count_as_a_faults_age(start):
+    virtual = start("BD81A44", 50, **BUCK)
+    virtual.play_supply("start-4")
+    virtual.run(3000)
+    ask(virtual, "off")
+    virtual.run(MINUTE_MS)
+    ask(virtual, "on")
+    virtual.run(700)
+    virtual.run(virtual.play_supply("start-3") + 2000)
+    assert all_lit(virtual)()

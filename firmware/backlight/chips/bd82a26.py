@@ -53,7 +53,7 @@ class BD82A26(Chip):
         if seen.fail1_ms >= self.meanings[0].confirm_ms:  # longer than OVP: the self-diagnosis
             return base.DARK
         # OCPL has no flag (18.5), and UVLO is under 3 V.
-        starved = seen.fail1_ms < 0 and seen.duty >= base.HEAVY_DUTY
+        starved = seen.fail1_ms < 0 and seen.duty >= base.HEAVY_DUTY and not seen.remembered
         return base.STARVED if starved else base.UNKNOWN
 
     def derive(self) -> None:

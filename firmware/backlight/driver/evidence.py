@@ -16,7 +16,8 @@ class Seen:
 
     def __init__(self) -> None:
         self.low = 0  # the flags
-        self.latched_ms = 0  # how long the latch has stood, or -1 where only VOUT has fallen
+        self.vanished = False  # VOUT has fallen with no flag, and nothing else is seen
+        self.latched_ms = 0  # how long the latch has stood
         self.measured = UNKNOWN  # or LIT or DARK, by VOUT
         self.duty = 0  # on the PWM pin, in 1/10,000
         self.pulsing = False  # the chip keeps retrying by itself
@@ -30,6 +31,7 @@ class Seen:
         self.lost_start = False  # that start was the chip's own, with no starting duty
         self.too_dim = False  # it was ours, and its starting duty can be raised
         self.repeats = 0  # restarts in a row that have not helped
+        self.remembered = False  # a lasting fault is on record
 
     def look(
         self, flags: "Flags", latch: "Flag", supervisor: "Supervisor", self_started: bool
@@ -69,9 +71,9 @@ class Seen:
 
 def hint(seen: Seen, chip: base.Chip) -> int:
     """UNKNOWN, LIT, DARK or STARVED. It only picks a row of the policy, and may be wrong."""
-    if seen.lost_start:  # where nothing empties VOUT, it reads lit for a while yet
-        return DARK
+    by_flags = chip.hint(seen)
+    if seen.lost_start or (seen.too_dim and by_flags == DARK):
+        return DARK  # where nothing empties VOUT, it reads lit for a while after a failed start
     if seen.measured:
         return seen.measured
-    by_flags = chip.hint(seen)
     return DARK if by_flags == LIT and chip.config["strings"] == 1 else by_flags

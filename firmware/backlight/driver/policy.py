@@ -34,14 +34,13 @@ class Trouble:
         self.seen = seen
         self.plan = plan
         self.hint = UNKNOWN
-        self.remembered = False  # the fault is known to be a lasting one
         self.tries = 0  # that are spent
         self.age_ms = -1  # while there is no trouble
         self.dark_ms = -1  # since the panel first seemed dark
         self.waited_ms = 0  # since its beginning, or the last start
 
     def begin(self) -> None:
-        self.age_ms = LONG_MS if self.remembered else 0
+        self.age_ms = LONG_MS if self.remembered() else 0
         self.dark_ms, self.waited_ms = -1, 0
 
     def step(self, elapsed_ms: int) -> None:
@@ -51,7 +50,15 @@ class Trouble:
             self.dark_ms = min(self.dark_ms + elapsed_ms, LONG_MS)
 
     def seems_dark(self) -> bool:
-        return self.hint == DARK or (self.hint == STARVED and not self.remembered)
+        return self.hint == DARK or self.hint == STARVED
+
+    def remembered(self) -> bool:
+        """Whether this is the lasting fault that is on record, and cannot be the supply."""
+        return self.seen.remembered and self.hint != STARVED
+
+    def worth_remembering(self) -> bool:
+        """The record makes the next ignition wait long, so a dark panel must seldom get there."""
+        return self.hint == LIT or (self.hint == UNKNOWN and self.age_ms >= MINUTE_MS)
 
     def turns_off(self) -> bool:
         return self.plan.config["on_exhausted"] == "off"
@@ -92,7 +99,7 @@ class Row:
 
 # The first row that applies is followed. The manual's page on faults has the same table in words.
 TABLE = (
-    Row("trial", BLINK, lambda t: t.seen.latched_ms < 0, 0),
+    Row("trial", BLINK, lambda t: t.seen.vanished, 0),
     Row(
         "no_wake",
         BLINK,
@@ -100,7 +107,7 @@ TABLE = (
         Trouble.doubling_ms,
     ),
     Row("pulsing", DEGRADE, lambda t: t.seen.pulsing and not t.turns_off(), NEVER),
-    Row("too_dim", FREE, lambda t: t.seen.too_dim and t.seen.measured != LIT, 0),
+    Row("too_dim", FREE, lambda t: t.seen.too_dim and t.hint != LIT, 0),
     Row(
         "crank",
         FREE,
@@ -116,13 +123,13 @@ TABLE = (
     Row(
         "try",
         TRY,
-        lambda t: t.tries < t.plan.config["tries"] and not t.remembered,
+        lambda t: t.tries < t.plan.config["tries"] and not t.remembered(),
         Trouble.backoff_ms,
     ),
     Row(
         "confirm",
         BLINK,
-        lambda t: t.hint == UNKNOWN and t.seen.repeats < CONFIRMING_RESTARTS and not t.remembered,
+        lambda t: t.hint == UNKNOWN and t.seen.repeats < CONFIRMING_RESTARTS and not t.remembered(),
         lambda t: CRANK_GAP_MS if t.seen.repeats else 0,
     ),
     Row("lockout", LOCK, Trouble.turns_off, NEVER),

@@ -98,7 +98,7 @@ class Recovery:
         if self.mode == LOCKOUT:
             return
         if not wanted:
-            self.mode = ""
+            self.mode, self._trouble.age_ms = "", -1
             if self._vout:
                 self._vout.renew()
         elif supervisor.waiting():
@@ -109,12 +109,13 @@ class Recovery:
     def _look(self) -> bool:
         """Return whether there is trouble, and if so fill in what is seen of it."""
         latch, seen, vout = self.flags.latch, self._seen, self._vout
+        seen.vanished = not latch and vout is not None and vout.vanished()
         if not latch:
-            if not (vout and vout.vanished()):
-                return False
-            seen.latched_ms, seen.measured, self._trouble.hint = -1, UNKNOWN, UNKNOWN
-            return True
+            if seen.vanished:
+                seen.measured = self._trouble.hint = UNKNOWN
+            return seen.vanished
         chip = self._supervisor.plan.chip
+        seen.remembered = bool(self._log.standing)
         seen.look(self.flags, latch, self._supervisor, self._self_started)
         if vout and latch.confirmed() and chip.hint(seen) == LIT:
             vout.expect_rise()
@@ -124,7 +125,7 @@ class Recovery:
 
     def _respond(self, asked: bool) -> None:
         trouble, seen = self._trouble, self._seen
-        trouble.plan, trouble.remembered = self._supervisor.plan, bool(self._log.standing)
+        trouble.plan = self._supervisor.plan
         if trouble.age_ms < 0:
             trouble.begin()
         if trouble.seems_dark():
@@ -158,7 +159,7 @@ class Recovery:
         mode = LOCKOUT if row.effect == policy.LOCK else DEGRADED
         if self._enter(mode, name):
             self._log.record(name, mode, seen.low, seen.measured, row.name)
-        if row.effect == policy.REMEMBER:
+        if row.effect == policy.REMEMBER and self._trouble.worth_remembering():
             self._log.remember(name)
 
     def _enter(self, mode: str, cause: str) -> bool:
