@@ -3,7 +3,7 @@
 import pytest
 
 from backlightctl.sim.models import FAST, SLOW
-from support import CHIPS, FLAGGED_CHIPS, PORTS, enables, logged, sensing, shows, status
+from support import CHIPS, FLAGGED_CHIPS, PORTS, enables, logged, sensing, shows, status, wait_until
 
 BACK_MS = 2000
 
@@ -51,8 +51,9 @@ def test_an_outage_costs_no_tries_and_locks_nothing_out(start, chip, length_ms, 
     assert is_back(virtual, duty)
 
 
-def test_a_bd82a26_started_at_7_volts_waits_for_its_supply(start):
-    virtual = start("BD82A26")
+@pytest.mark.parametrize("options", [{}, {"corner": SLOW, "fail2_lags": True}])
+def test_a_bd82a26_started_at_7_volts_waits_for_its_supply(start, options):
+    virtual = start("BD82A26", options=options)
     virtual.supply(7)  # which leaves its OVP pin under 0.2 V in the self-diagnosis
     virtual.request("set", "40")
     virtual.run(20_000)
@@ -169,9 +170,11 @@ def test_a_dip_is_no_led_fault_where_fail2_is_pulled_up_to_the_chips_regulator(s
 @pytest.mark.parametrize("level", [5, 80])
 def test_a_buck_whose_supply_falls_under_its_strings_is_not_locked_out(start, level):
     changes = {"power": {"topology": "buck"}, "leds": {"series": 3}}
-    virtual = start("BD81A44", level, recovery={"on_exhausted": "off"}, **changes)
+    virtual = start("BD81A44", level, recovery={"on_exhausted": "off", "tries": 0}, **changes)
     duty = virtual.model.duty
-    virtual.run(virtual.play_supply("start-4"))
+    virtual.run(virtual.play_supply("start-4") - 1000)
+    wait_until(virtual, lambda: not virtual.model.fail2, 1500)
+    virtual.run(virtual.crank(dip_v=0, dip_ms=200, plateau_v=6, plateau_s=1))
     assert is_back(virtual, duty)
 
 

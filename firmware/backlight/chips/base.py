@@ -5,7 +5,7 @@ from ..errors import Refused
 if False:
     from typing import Any
 
-    from ..driver.evidence import Seen
+    from .seen import Seen
 
 # Steps of a start sequence. An integer in the sequence is a wait in ms.
 STRAPS = "straps"
@@ -98,6 +98,7 @@ class Chip:
     NO_START = FAIL1 | FAIL2  # low from enable where it cannot run,
     NO_START_CAUSES: "tuple[str, ...]" = ()  # for want of supply or for these
     RUNS_UNWOKEN = True  # its datasheet lets the start go on under those flags
+    TESTS_SUPPLY = False  # it does not wake on a low supply, which so cannot latch it in a start
     MOST_WAKE_MS = 1 << 28  # from enable to the rest of the start
     HICCUPS = 0  # the flag that pulses while the chip retries by itself
     LOW_AFTER_STOP = 0  # the flag that it pulls low for a while when EN falls

@@ -6,7 +6,7 @@ from . import base
 from .base import Chip, Meaning, ms
 
 if False:
-    from ..driver.evidence import Seen
+    from .seen import Seen
 
 
 class BD8113(Chip):

@@ -8,7 +8,7 @@ from . import base
 from .base import Chip, Meaning, ms
 
 if False:
-    from ..driver.evidence import Seen
+    from .seen import Seen
 
 
 class Bd81a(Chip):

@@ -6,7 +6,7 @@ from . import base
 from .base import Chip, Meaning, ms
 
 if False:
-    from ..driver.evidence import Seen
+    from .seen import Seen
 
 
 class BD82A26(Chip):
@@ -19,6 +19,7 @@ class BD82A26(Chip):
     UNSTABLE_NS = 500  # 1.2.2
     SPREAD_BY_SYNC = True  # 2.10
     NO_START_CAUSES = ("an open or shorted OVP divider",)  # Description of Blocks 18.12
+    TESTS_SUPPLY = True  # by that same test of its OVP pin
     HICCUPS = base.FAIL2  # Description of Blocks 18.10
     LOW_AFTER_STOP = base.FAIL2  # 3.5
     OSCILLATOR_HZ = (200_000, 2_420_000)  # Recommended Operating Conditions

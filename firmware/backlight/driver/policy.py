@@ -9,8 +9,8 @@ from .flags import LONG_MS
 if False:
     from collections.abc import Callable
 
+    from ..chips.seen import Seen
     from ..config.plan import Plan
-    from .evidence import Seen
 
 NEVER = LONG_MS + 1  # as a gap
 CRANK_MS, CRANK_GAP_MS = 30_000, 1000

@@ -2,8 +2,9 @@
 
 from ..chips import base
 from ..chips.base import DARK, LIT, STARVED, UNKNOWN
+from ..chips.seen import Seen
 from . import policy
-from .evidence import Seen, hint
+from .evidence import hint, look
 from .flags import LONG_MS, Flag, Flags
 from .supervisor import RUNNING, STARTING
 
@@ -116,7 +117,7 @@ class Recovery:
             return seen.vanished
         chip = self._supervisor.plan.chip
         seen.remembered = bool(self._log.standing)
-        seen.look(self.flags, latch, self._supervisor, self._self_started)
+        look(seen, self.flags, latch, self._supervisor, self._self_started)
         if vout and latch.confirmed() and chip.hint(seen) == LIT:
             vout.expect_rise()
         seen.measured = vout.light() if vout else UNKNOWN
@@ -173,7 +174,8 @@ class Recovery:
         action = "restarted" if row == "try" else "retried"
         self._log.record(name, action, self.flags.low, seen.measured, row)
         # A supply fails at any time, and a lasting fault comes back with the start.
-        by_chance = self._trouble.hint == STARVED and not seen.with_start
+        lasting = seen.with_start and supervisor.plan.chip.TESTS_SUPPLY
+        by_chance = self._trouble.hint == STARVED and not lasting
         seen.repeats = 0 if by_chance else min(seen.repeats + 1, 100)
         if seen.measured == LIT and seen.no_supply:
             supervisor.override()

@@ -286,14 +286,15 @@ class Supervisor:
         """Flags that are low from the moment of enable mean a chip that never ran."""
         for _, pin in self.fail_pins:
             pin.rearm()
-        if not self.no_start or self.no_start & ~self.low_flags():
+        low = self.no_start & self.low_flags()
+        if low and self._high_ms < WAKE_MS:  # they need not move together
+            self._next -= 1
+            self._left_ms = 1
+        elif not low or low != self.no_start:
             self._no_wake_ms = 0
             self.phase = STARTING
             if self._high_ms > self.plan.chip.MOST_WAKE_MS:  # this step came too late for the rest
                 self._abandon()
-        elif self._high_ms < WAKE_MS:
-            self._next -= 1
-            self._left_ms = 1
         elif self.overriding():
             self.phase = STARTING
         else:
