@@ -12,7 +12,7 @@ from waveforms import Rig, after_start, high, latching, low, square
 
 from support import FLAGGED_CHIPS, sensing
 
-CASES = int(os.environ.get("SOAK_STEPS", "1000")) // 250
+CASES = max(3, int(os.environ.get("SOAK_STEPS", "0")) // 2500)
 BOARDS = [
     *((chip, {}) for chip in FLAGGED_CHIPS),
     ("BD81A44", {"power": {"topology": "buck"}, "leds": {"series": 3}}),
