@@ -16,10 +16,11 @@ import micropython
 
 if False:
     from collections.abc import Iterator
-    from io import BytesIO
+    from typing import Any
 
 MOUNT = "/backlight"
 SLOT = __file__.rsplit("/", 1)[0]
+_GET_BUFFER_SIZE = 11  # from MicroPython's py/stream.h
 
 
 def boot() -> None:
@@ -56,6 +57,33 @@ def built_in(*names: str) -> None:
     sys.path.extend(path)
 
 
+built_in("io", "machine", "os")
+
+
+class Packed(sys.modules["io"].IOBase):  # type: ignore[misc]
+    """The next `size` bytes of `file`, so only one can be read at a time.
+
+    An import takes them in small pieces. Whole modules would leave holes all over a small heap.
+    """
+
+    def __init__(self, file: "Any", size: int) -> None:
+        self._file = file
+        self._left = size
+
+    def readinto(self, buffer: bytearray) -> int:
+        count: int = self._file.readinto(buffer, min(len(buffer), self._left))
+        self._left -= count
+        return count
+
+    def read(self) -> bytes:
+        data: bytes = self._file.read(self._left)
+        self._left = 0
+        return data
+
+    def ioctl(self, request: int, _argument: int) -> int:
+        return 255 if request == _GET_BUFFER_SIZE else 0
+
+
 class Pack:
     """A read-only filesystem, with as much as `import` and a file manager ask of one."""
 
@@ -71,12 +99,12 @@ class Pack:
     def stat(self, path: str) -> "tuple[int, ...]":
         return (0x8000 if self._find(path)[1] else 0x4000, 0, 0, 0, 0, 0, 0, 0, 0, 0)
 
-    def open(self, path: str, mode: str) -> "BytesIO":
+    def open(self, path: str, mode: str) -> Packed:
         if mode.strip("rbt"):
             raise OSError(30)  # EROFS
         offset, size = self._find(path)
         self._file.seek(offset)
-        return sys.modules["io"].BytesIO(self._file.read(size))
+        return Packed(self._file, size)
 
     def ilistdir(self, _path: str) -> "Iterator[tuple[str, int, int]]":
         return iter(())
@@ -105,7 +133,6 @@ class Pack:
         return int(line[at : at + 6]), int(line[at + 6 : at + 12])
 
 
-built_in("io", "machine", "os")
 vfs.mount(Pack(SLOT + "/pack"), MOUNT)
 __path__ = MOUNT
 _package = __import__("backlight.__init__", None, None, ("VERSION",))

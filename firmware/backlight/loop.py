@@ -1,5 +1,6 @@
 """The running firmware: first light, then the controller, its saving and its link in one loop."""
 
+import gc
 import time
 
 from .brightness import levels
@@ -45,7 +46,11 @@ class Loop:
         ticks_ms, ticks_diff = time.ticks_ms, time.ticks_diff
         began = ticks_ms()
         then = self._first_light(began)
+        # Loading leaves garbage between the code. What is loaded after a collection fills those
+        # gaps, and so the end of a small heap stays free in one piece.
+        gc.collect()
         controller.guard(self._restore_log(ticks_diff(then, began)))
+        gc.collect()
         from .memory.autosave import Autosave
         from .protocol.commands import Commands
         from .protocol.link import Link
