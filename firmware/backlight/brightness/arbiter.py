@@ -195,7 +195,8 @@ class Arbiter:
     def take_move(self, seen: int, lit: bool) -> "tuple[int, int]":
         """The level that the dimmer is to head for from `seen`, and the ms to take."""
         end, planner = self.request if self.on else 0, self.planner
-        level, fade_ms = planner.take(seen, lit, end, self.goal, self._bound(FULL))
+        ceiling = self._bound(FULL) if planner.course or planner.long_ms else FULL
+        level, fade_ms = planner.take(seen, lit, end, self.goal, ceiling)
         return self._bound(level) if planner.course else level, fade_ms
 
     def step(self, elapsed_ms: int, hot: bool, lit: bool) -> None:

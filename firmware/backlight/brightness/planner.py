@@ -13,7 +13,7 @@ class Planner:
         self.due = False
         self.course: Course | None = None  # of a long fade
         self._fade_ms = 0  # in a long fade, the time to rejoin it; 0 for a light that is on it
-        self._long_ms = 0  # of a long fade that `take` has yet to lay out
+        self.long_ms = 0  # of a long fade that `take` has yet to lay out
 
     def begin(self, fade_ms: int, to_ceiling: bool) -> None:
         """A new request, in place of any fade.
@@ -21,7 +21,7 @@ class Planner:
         The fade is the request's, and ceilings cap it. `to_ceiling` spends it on the way to them.
         """
         self.course = None
-        self._long_ms = fade_ms if fade_ms > BRIEF_MS and not to_ceiling else 0
+        self.long_ms = fade_ms if fade_ms > BRIEF_MS and not to_ceiling else 0
         self._fade_ms, self.due = fade_ms, True
 
     def adjust(self, fade_ms: int) -> None:
@@ -33,12 +33,12 @@ class Planner:
 
         `end` is the request, and `goal` what the ceilings leave of it.
         """
-        if self._long_ms and (lit or goal > seen):
+        if self.long_ms and (lit or goal > seen):
             from .course import Course
 
-            self.course = Course(seen, end, self._long_ms)
+            self.course = Course(seen, end, self.long_ms)
             self._fade_ms = BRIEF_MS if seen > ceiling else 0
-        self.due, self._long_ms = False, 0
+        self.due, self.long_ms = False, 0
         if not self.course or not ceiling:
             return goal, self._fade_ms
         return self.course.leg(ceiling, self._fade_ms)
