@@ -53,14 +53,22 @@ class Wired(Emulated):
         gpio, invert = self.board.input_gpios()[name]
         self.drive(gpio, high != invert)
 
+    def press(self, button: str, ms: float) -> None:
+        self._move_contact(button, False, ms)
+        self._move_contact(button, True, 1)
+
     def turn(self, detents: int, each_ms: float) -> None:
         """Clockwise, A closes first. A detent is one whole cycle of both contacts."""
         first, second = ("knob_a", "knob_b") if detents > 0 else ("knob_b", "knob_a")
         for name, high in ((first, 0), (second, 0), (first, 1), (second, 1)) * abs(detents):
-            for bounce in (high, not high, high):
-                self.set_input(name, bool(bounce))
-                self.run(BOUNCE_MS)
-            self.run(each_ms / 4 - 3 * BOUNCE_MS)
+            self._move_contact(name, bool(high), each_ms / 4)
+
+    def _move_contact(self, name: str, high: bool, ms: float) -> None:
+        """It bounces once, and `ms` pass in all."""
+        for level in (high, not high, high):
+            self.set_input(name, level)
+            self.run(BOUNCE_MS)
+        self.run(ms - 3 * BOUNCE_MS)
 
     def record(self) -> Self:
         """Put a probe on every output."""

@@ -34,7 +34,7 @@ def _lit(name: str, level: str) -> Rig | Rig2:
     return rig
 
 
-def _lit_pico(name: str) -> Rig:
+def lit_pico(name: str) -> Rig:
     rig = _lit(name, "40")
     assert isinstance(rig, Rig)
     return rig
@@ -101,7 +101,7 @@ def first_light(name: str) -> Figures:
 
 def heap_in_use(name: str) -> Figures:
     """Once each part that loads on first use in daily running has been loaded."""
-    rig = _lit_pico(name)
+    rig = lit_pico(name)
     for line in *OTHER_COMMANDS, "ambient 100", "config tries 4", "set 50 100":
         rig.request(*line.split())
     rig.run(SAVE_MS)
@@ -111,7 +111,7 @@ def heap_in_use(name: str) -> Figures:
 
 def quiet(name: str) -> Figures:
     """Idle and fading, once the last change has been saved."""
-    rig = _lit_pico(name)
+    rig = lit_pico(name)
     rig.run(SAVE_MS)
     before = heap.in_use(rig)
     figures = {"busy": scope.busy_percent(rig)}
@@ -127,7 +127,7 @@ def quiet(name: str) -> Figures:
 
 def commands(name: str, count: int) -> Figures:
     """Nine in ten are `set`, and only those are timed."""
-    rig, chance = _lit_pico(name), random.Random(1)
+    rig, chance = lit_pico(name), random.Random(1)
 
     def use(count: int) -> list[float]:
         words = [

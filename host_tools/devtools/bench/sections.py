@@ -8,7 +8,7 @@ from typing import NamedTuple
 from backlightctl import board, resources
 
 from .. import emulators
-from . import Figures, baselines, esp32, firmware, follow, library, process, restart, wear
+from . import Figures, baselines, controls, esp32, firmware, follow, library, process, restart, wear
 
 Jobs = Iterator[tuple[str, Callable[[], Figures]]]  # each with the subject that it measures
 PLAIN, FULL, PICO_2 = "pico-bd81a76", "pico-car", "pico2-bd81a76"
@@ -64,6 +64,11 @@ def _library(_commands: int) -> Jobs:
         if name != PICO_2 or not emulators.obstacle("Pico 2"):
             yield f"`{name}`", partial(library.load_and_heap, name)
     yield f"`{PLAIN}`, from source", partial(library.load_and_heap, PLAIN, from_source=True)
+
+
+def _controls(_commands: int) -> Jobs:
+    for job in controls.delays, controls.spin, controls.unplugged:
+        yield f"`{CLUSTER}`", partial(job, CLUSTER)
 
 
 def _restarts(_commands: int) -> Jobs:
@@ -135,6 +140,17 @@ SECTIONS = {
         _library,
         {"load": Figure("Loading, s", 1), "free": Figure("Heap left, KiB", 0)},
         "Board",
+        emulated=True,
+    ),
+    "controls": Section(
+        "Controls",
+        _controls,
+        {
+            "press": Figure("From a press until the light moves, ms", 0, 50),
+            "detent": Figure("From a detent until the light moves, ms", 0, 50),
+            "lost": Figure("Detents lost at 30 a second", 0, 0, 0),
+            "unplugged": Figure("Allocated with the light sensor unplugged, bytes", 0, 0, 0),
+        },
         emulated=True,
     ),
     "restarts": Section(
