@@ -112,6 +112,21 @@ class RTC:
         return RTC.kept
 
 
+class SoftI2C:
+    """A bus on which nothing answers."""
+
+    def __init__(self, scl, sda, freq, timeout):
+        pass
+
+    def start(self):
+        pass
+
+    stop = start
+
+    def write(self, data):
+        return 0
+
+
 class Poll:
     """An ESP32 runs scheduled callbacks while it polls, where unix would sleep through them."""
 
@@ -131,7 +146,7 @@ class Select:
 
 
 class Machine:
-    Pin, PWM, Timer, WDT, RTC = Pin, PWM, Timer, WDT, RTC
+    Pin, PWM, SoftI2C, Timer, WDT, RTC = Pin, PWM, SoftI2C, Timer, WDT, RTC
     DAC = None  # having one marks the classic chip
     PWRON_RESET, WDT_RESET, SOFT_RESET = 1, 3, 5
     reset = sys.exit

@@ -15,7 +15,7 @@ from . import Figures, tables
 STAND_IN = Path(__file__).parents[3] / "tests" / "micropython" / "as_esp32.py"
 START_S = 1.5
 BOARD = "esp32-bd81a76"
-INPUTS = {  # the stand-in has no ADC, and its pins rest at their pulls
+INPUTS = {  # the stand-in has no ADC, its pins rest at their pulls, and no sensor answers
     "ambient": {"chip": "BH1750", "sda": 25, "scl": 26, "auto": False},
     "buttons": {"up": 13, "down": 14, "power": 27},
     "knob": {"a": 16, "b": 17},
