@@ -7,9 +7,6 @@ asked for is never touched. It ends by itself, whatever the host does, and then 
 import json
 import sys
 
-from .controls import read_controls
-from .trial import Trial
-
 if False:
     from ..controller import Controller
 
@@ -17,16 +14,27 @@ _PROBES = ("backlight.ports.probe", "backlight.ports.pio_counter")
 
 
 def begin(controller: "Controller") -> None:
+    # Imported here, so that this module keeps no hold on them.
+    from .controls import read_controls
+    from .trial import Trial
+
     trial = Trial(controller)
-    trial.report.update(read_controls(controller))
+    report = trial.report
+    report.update(read_controls(controller))
 
     def step(elapsed_ms: int) -> int:
         wait_ms = trial.step(elapsed_ms)
-        if not trial.report["running"]:
-            controller.selftest = None
-            controller.selftest_report = json.dumps(trial.report, separators=(",", ":")).encode()
-            _unload()
-        return wait_ms
+        if report["running"]:
+            return wait_ms
+        controller.selftest = finish
+        return 0
+
+    def finish(_elapsed_ms: int) -> int:
+        """A small heap has room for the report's text only once the test's code has gone."""
+        _unload()
+        controller.selftest = None
+        controller.selftest_report = json.dumps(report, separators=(",", ":")).encode()
+        return 0
 
     controller.selftest = step
     controller.selftest_report = b'{"running": true}'
