@@ -226,6 +226,8 @@ class Controller:
 
     def _add_controls(self) -> None:
         config = self._board
+        if "buttons" in config or "knob" in config:  # now, so that the first step does not wait
+            from .brightness import corrections, steps  # noqa: F401
         if "buttons" in config:
             from .inputs.buttons import Buttons
 
