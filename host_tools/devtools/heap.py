@@ -13,7 +13,15 @@ def collect(pico: Pico) -> None:
 
 
 def allocated(pico: Pico) -> int:
-    """Bytes of the heap that are taken, by garbage too."""
+    """Bytes of the heap that are taken, by garbage too.
+
+    It is the least of three readings, as a call can borrow its frame from the heap.
+    """
+    return min(_read(pico) for _ in range(3))
+
+
+def _read(pico: Pico) -> int:
+    pico.run(4)
     pico.mcu.write_uint32(SCRATCH7, 0)
     pico.drive(READ, False)
     pico.drive(READ, True)

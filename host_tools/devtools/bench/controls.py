@@ -57,7 +57,7 @@ def unplugged(name: str) -> Figures:
     rig = lit_pico(name)
     assert rig.light_sensor
     rig.light_sensor.inject(UNPLUGGED)
-    rig.run(2 * SAVE_MS)
+    rig.run(SAVE_MS + 1000)
     before = heap.in_use(rig)
     rig.run(2000)
     return {"unplugged": heap.allocated(rig) - before}

@@ -4,6 +4,7 @@ import statistics
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 from backlightctl import Backlight
 from backlightctl.board.reader import from_tables
@@ -15,7 +16,8 @@ from . import Figures, tables
 STAND_IN = Path(__file__).parents[3] / "tests" / "micropython" / "as_esp32.py"
 START_S = 1.5
 BOARD = "esp32-bd81a76"
-INPUTS = {  # the stand-in has no ADC, its pins rest at their pulls, and no sensor answers
+# The stand-in has no ADC, its pins rest at their pulls, and no sensor answers.
+INPUTS: dict[str, Any] = {
     "ambient": {"chip": "BH1750", "sda": 25, "scl": 26, "auto": False},
     "buttons": {"up": 13, "down": 14, "power": 27},
     "knob": {"a": 16, "b": 17},
