@@ -22,6 +22,7 @@ if False:
     from .ports.slices import SliceWatch
 
 _ANALOG_INPUTS = ("ambient.pin", "temperature.pin", "vout.pin")
+_READ_MS = 2
 _MOST_SLEEP_MS = 500_000_000  # that the ticks can span
 
 
@@ -90,6 +91,9 @@ class Light:
         except ValueError as error:  # such as an output on a GPIO that is only an input
             raise Refused("config", "this MCU cannot use the pins so: %s" % error, "pins") from None
         controller.guard(FaultLog())
+        # A level that was set before the first reading of the light would be replaced by it.
+        while not all([sensor.step(_READ_MS) for sensor in controller.inputs]):
+            time.sleep_ms(_READ_MS)
         self._arbiter = arbiter = controller.arbiter
         auto, start = board.get("auto", False), board.get("start", "last")
         controller.set_auto(auto)

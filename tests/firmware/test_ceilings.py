@@ -86,6 +86,13 @@ def test_the_light_parks_after_the_delay_and_comes_back_as_it_was(car):
     assert level_seen(car) == approx(60, abs=0.1)
 
 
+def test_a_shutdown_scripts_dim_ends_with_the_parking(car):
+    ask(car, "dim 0")
+    car.key("off", PARKS_MS)
+    car.key("on", 1000)
+    assert level_seen(car) == approx(60, abs=0.1)
+
+
 def test_a_crank_that_drops_the_ignition_does_not_show(car):
     history = duties(car)
     for _ in range(2):

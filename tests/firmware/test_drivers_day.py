@@ -128,6 +128,7 @@ class Day:
 
     def turn_key(self):
         self.ignition = not self.ignition
+        self.dim = None if self.parked and self.ignition else self.dim
         self.parked = not self.ignition
         play(self.virtual, "ignition on" if self.ignition else "ignition off")
         self.expect("ignition", self.ignition)

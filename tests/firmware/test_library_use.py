@@ -148,6 +148,14 @@ def test_a_light_sensor_starts_in_auto_and_a_fixed_start_at_its_level(program):
         assert level_seen(made.virtual) == pytest.approx(level or 47, abs=0.1 if level else 3)
 
 
+def test_a_level_that_is_set_at_once_outlasts_the_sensors_first_reading(start):
+    virtual = start("pico-cluster")
+    begin = f"with Light({virtual.board.for_device()}) as light: light.set(20); light.sleep(9000)"
+    boot_as_library(virtual, f"from backlight.light import Light\n{begin}")
+    virtual.run(3000)
+    assert level_seen(virtual) == pytest.approx(20, abs=0.1)
+
+
 def test_it_does_what_the_protocol_does(program):
     made = program()
     for code, wait_ms, level in (

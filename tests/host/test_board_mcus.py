@@ -64,3 +64,8 @@ def test_wiring_pulls_down_hard_enough_for_the_rp2350s_erratum_e9():
     assert parts["(illumination)"].startswith("1n to ground, then 8.2k pull-down")
     assert "N-FET" in parts["FAIL1"]  # which holds it low harder than any resistor
     assert "8.2k" not in parts["FAIL2"]
+
+
+def test_no_two_findings_are_told_to_take_the_same_pin():
+    findings = rules.check(support.board(knob={"a": 2, "b": 3})).errors
+    assert len({finding.suggestion.split()[-1] for finding in findings}) == len(findings) == 2

@@ -141,6 +141,8 @@ class Arbiter:
         self._follow(fade_ms)
 
     def follow_ignition(self, parked: bool, fade_ms: int) -> None:
+        if self.ceilings.parked and not parked:  # a shutdown script's dim must not last the drive
+            self.ceilings.dim = NO_DIM
         self.ceilings.parked = parked
         self._update(fade_ms)
 

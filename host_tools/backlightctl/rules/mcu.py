@@ -52,6 +52,7 @@ RULES = {
 
 def judge(board: Board, report: Report) -> None:
     uses = list(_uses(board))
+    advised = list(uses)  # so that no two findings are told to take the same pin
     broken = set()
     for index, use in enumerate(uses):
         for problem in _problems(board, use, uses[:index]):
@@ -64,7 +65,7 @@ def judge(board: Board, report: Report) -> None:
                     str(use.gpio),
                     problem.limit,
                     f"{board.mcu.title} datasheet, pin functions",
-                    _suggest(board, use, uses),
+                    _suggest(board, index, advised),
                     problem.electrical,
                 )
             )
@@ -143,9 +144,11 @@ def _input_problems(board: Board, use: _Use) -> Iterator[_Problem]:
         yield _Problem(NO_PULL, limit, WARNING, True)
 
 
-def _suggest(board: Board, use: _Use, uses: list[_Use]) -> str:
-    others = [other for other in uses if other is not use]
+def _suggest(board: Board, index: int, uses: list[_Use]) -> str:
+    """Name a pin for one of the `uses`, and move it there."""
+    use, others = uses[index], uses[:index] + uses[index + 1 :]
     for gpio in (use.gpio, *board.mcu.good, *range(49)):
         if not any(_problems(board, use._replace(gpio=gpio, invert=False), others)):
+            uses[index] = use._replace(gpio=gpio)
             return f"{use.key.removeprefix('pins.')} = {gpio}"
     return "a strap tied on the board, which frees a GPIO"

@@ -27,6 +27,7 @@ _LIBRARY = "/lib/backlight/"
 _STANDARD = ("cmath", "collections", "errno", "heapq", "math", "re", "struct")
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _MISSING = (
+    "A module of your own, such as the one that `export` prints, belongs beside the program. "
     "The virtual board has only part of MicroPython. Put what it lacks behind a module of your "
     "own, and give the test a stand-in for that module."
 )
