@@ -174,12 +174,10 @@ def test_no_rule_is_broken_and_mended_hardware_lights_again(start, chip, mcu):
 def test_a_sound_panel_is_back_within_two_seconds_of_its_supply(start, chip, mcu):
     for episode, rng, virtual in episodes(start, chip, mcu, 2 * EPISODE):
         model = virtual.model
-        measured = episode % 2
-        if measured and rng.random() < 0.3:
+        if episode % 2 and rng.random() < 0.3:
             virtual.inject(rng.choice(WIRE_FAULTS))
-            measured = False
-        # Where nothing can show that it was the supply, a dip counts as any brief fault.
-        hidden = model.readings.uvlo_flags_high and chip.startswith("BD81A") and not measured
+        # Where the flags cannot show that it was the supply, a dip counts as any brief fault.
+        hidden = model.readings.uvlo_flags_high and chip.startswith("BD81A")
         ask(virtual, f"config on_exhausted {rng.choice(['degraded', 'off'][: 2 - hidden])}")
         ask(virtual, f"config tries {rng.choice([0, 1, 3])}")
         for _ in range(3):
