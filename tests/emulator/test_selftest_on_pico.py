@@ -57,7 +57,6 @@ def test_it_finds_a_missing_pull_down_restores_the_light_and_gives_its_heap_back
     pico.request("set", "40")
     pico.run(300)
     info = pico.request("info")
-    before = heap.in_use(pico)
     report = readings(pico)
     failed = [check.detail for check in judge(info, report) if check.result == "fail"]
     assert failed == ["PWM has no pull-down: fit 10k from GPIO 2 to ground"]
@@ -66,7 +65,8 @@ def test_it_finds_a_missing_pull_down_restores_the_light_and_gives_its_heap_back
     again = heap_once_lit_again(pico)
     pico.request("selftest")
     during = heap.in_use(pico)  # last, as a collection in mid-test changes what stays behind
-    assert after - before < (during - before) / 2  # MicroPython never frees a name
+    # Its code is over 8 KiB. Its names stay, as MicroPython never frees one.
+    assert during - after > 8 * 1024
     # A stale pointer on the stack can keep a few hundred bytes, which come and go.
     assert again - after < (during - after) / 10
 
