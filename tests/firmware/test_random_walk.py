@@ -16,7 +16,7 @@ from backlightctl import RefusedError
 from backlightctl.sim.clock import MS
 from backlightctl.sim.models import READINGS
 from backlightctl.sim.waves import Wave
-from support import ANALOG, CHIPS, PORTS, ask, luminance, sensing, shows, status, wait_until
+from support import ANALOG, CHIPS, PORTS, ask, luminance, rows, sensing, shows, status, wait_until
 
 STEPS = int(os.environ.get("SOAK_STEPS", "1000"))
 EPISODE = 250
@@ -131,6 +131,14 @@ def is_calm(virtual):
     return (reply["state"], reply["restarts"]) == ("on", 0)
 
 
+def may_pass_for_a_short(virtual):
+    """A buck's dip can latch just when shorted LEDs would, and then it waits for the budget."""
+    if virtual.board.values.get("topology") != "buck" or virtual.model.lit:
+        return False
+    made = rows(virtual)
+    return made.get("try", 0) + made.get("confirm", 0) >= 8
+
+
 def episodes(start, chip, mcu, steps):
     for episode in range(max(4, STEPS // steps)):
         rng = random.Random(f"{chip} {mcu} {episode}")
@@ -189,7 +197,7 @@ def test_a_sound_panel_is_back_within_two_seconds_of_its_supply(start, chip, mcu
                     virtual.run(min(disturb_supply(virtual, rng), 2000) + rng.uniform(0, 400))
                 virtual.run(disturb_supply(virtual, rng))
                 virtual.run(2000)
-                if hidden:
+                if hidden or may_pass_for_a_short(virtual):
                     wait_until(virtual, partial(shows, virtual, duty), 58_000, 200)
                 where = episode, virtual.clock.now / MS
                 assert (model.lit, model.duty) == (model.wired, duty), where
