@@ -203,7 +203,8 @@ class Controller:
         recovery.step(
             elapsed_ms, self.arbiter.goal > 0 or self.dimmer.level > 0, self.arbiter.wishes
         )
-        return self.drive(elapsed_ms, recovery.flags.hot, not recovery.locked_out())
+        allowed = not (recovery.mode and recovery.locked_out())
+        return self.drive(elapsed_ms, recovery.flags.hot, allowed)
 
     def drive(self, elapsed_ms: int, hot: bool = False, allowed: bool = True) -> int:
         """The way from the inputs to the pins. Returns as `step` does."""

@@ -251,7 +251,7 @@ class Arbiter:
         """What a silent host and the ceilings make of a level."""
         if self._silent and self.on:
             level = min(level, self._timeout_level) if self.dark() else self._timeout_level
-        return min(level, self.ceilings.lowest(self.night_choice))
+        return self.ceilings.cap(level, self.night_choice)
 
     def _decide(self) -> None:
         self.target = level = self.request if self.on else 0

@@ -40,17 +40,17 @@ class Ceilings:
     def heat(self) -> int:
         return min(self.panel_heat, self.chip_heat)
 
-    def lowest(self, choice: int) -> int:
+    def cap(self, level: int, choice: int) -> int:
         if self.parked:
             return 0
         night = self.night(choice) if self.lamps else FULL
-        return min(self.dim, night, self.panel_heat, self.chip_heat)
+        return min(level, self.dim, night, self.panel_heat, self.chip_heat)
 
     def name(self, choice: int) -> str:
         """Of the lowest."""
         if self.parked:
             return "ignition"
-        lowest = self.lowest(choice)
+        lowest = self.cap(NO_DIM, choice)
         if lowest == self.dim:
             return "dim"
         return "night" if lowest == self.night(choice) else "temperature"

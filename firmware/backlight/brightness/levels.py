@@ -13,11 +13,11 @@ def from_number(level: float) -> int:
 
 
 def parse(word: bytes, name: str = "level") -> int:
-    """Hundredths from text such as b"40" or b"0.25". It rounds, but never down to off."""
+    """Hundredths from text such as b"40%" or b"0.25". It rounds, but never down to off."""
     if word.isdigit():  # the usual case, in a fifth of the time
         level = int(word) * 100
     else:
-        whole, _, part = word.partition(b".")
+        whole, _, part = (word[:-1] if word.endswith(b"%") else word).partition(b".")
         if not (whole + part).isdigit():
             raise Refused("syntax", "a %s is a number, such as 40 or 0.25" % name)
         level = (int(whole + (part + b"000")[:3]) + 5) // 10

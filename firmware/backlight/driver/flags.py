@@ -7,6 +7,7 @@ if False:
     from ..inputs.vout import Window
     from ..memory.faultlog import FaultLog
     from ..ports.base import Input
+    from .supervisor import Supervisor
 
 LONG_MS = 1 << 28  # where times stop counting, so that they stay small integers
 GLITCH_US = 200  # a supply cannot go and come back in less
@@ -66,15 +67,14 @@ class Flag:
 class Flags:
     """All of a chip's flags while it is awake. What needs no restart is logged here.
 
-    `no_start` are the flags that a want of supply pulls low.
+    While the supervisor overrides them they are followed all the same, but warn of nothing.
     """
 
-    def __init__(
-        self, flags: "list[Flag]", chip: base.Chip, no_start: int, log: "FaultLog"
-    ) -> None:
+    def __init__(self, flags: "list[Flag]", supervisor: "Supervisor", log: "FaultLog") -> None:
         self.all = flags
-        self._chip = chip
-        self._no_start = no_start
+        self._chip = supervisor.plan.chip
+        self._no_start = supervisor.no_start
+        self._overriding = supervisor.overriding
         self._log = log
         self._busy = False  # some flag is in a burst
         self.low = 0
@@ -91,12 +91,10 @@ class Flags:
             flag.low_ms, flag.logged = -1, False
             flag.forget()
 
-    def step(self, elapsed_ms: int, believed: bool) -> bool:
-        """Return whether the chip has been reset by its supply, and is starting by itself.
-
-        Flags that are not `believed` are followed all the same, but warn of nothing.
-        """
-        self.run_ms = min(self.run_ms + elapsed_ms, LONG_MS)
+    def step(self, elapsed_ms: int) -> bool:
+        """Return whether the chip has been reset by its supply, and is starting by itself."""
+        if self.run_ms < LONG_MS:
+            self.run_ms += elapsed_ms
         if not (self._busy or self.hot or self._any_moved()):
             return False
         let_go = released = latched = 0
@@ -114,7 +112,7 @@ class Flags:
             if flag.bit & let_go and not (dipped and flag.bit != self._no_start):
                 self._pass(flag)
             if flag.meaning.response != base.RESTART:
-                self._ride(flag, believed)
+                self._ride(flag)
         if not dipped and not latched & released:  # nothing else ends a latch while EN is high
             return False
         self.run_ms = 0
@@ -158,11 +156,11 @@ class Flags:
         if not flag.logged and self.run_ms - flag.burst_ms > self._chip.soft_start_ms:
             self._log.record(flag.meaning.name, "passed", self.low | flag.bit)
 
-    def _ride(self, flag: Flag, believed: bool) -> None:
+    def _ride(self, flag: Flag) -> None:
         """Beside a latch such a flag is only evidence, unless it warns of heat and stays."""
         meaning, started = flag.meaning, self.run_ms > self._chip.soft_start_ms
         warns = meaning.response == base.DERATE
-        if flag.low_ms < 0 or not believed:
+        if flag.low_ms < 0 or self._overriding():
             flag.logged = False
             self.hot = self.hot and not (warns and started)
         elif flag.logged or not started:

@@ -31,13 +31,13 @@ class Recovery:
         flags = [Flag(bit, pin, chip.meanings[bit - 1]) for bit, pin in supervisor.fail_pins]
         if vout and not flags:
             flags = [Flag(0, window, meaning) for window, meaning in vout.stand_ins()]
-        self.flags = Flags(flags, chip, supervisor.no_start, log)
+        self.flags = Flags(flags, supervisor, log)
         self._seen = Seen()
         self._trouble = policy.Trouble(self._seen, supervisor.plan)
         self._budget = policy.Budget()
         self.mode = ""  # or RECOVERING, DEGRADED or LOCKOUT,
         self._cause = ""  # and the fault that led there
-        self._quiet_ms = 0  # for which the chip has run with no latch
+        self._quiet_ms = 0  # for which the chip has run with no latch, or LONG_MS once all is over
         self._self_started = False  # its supply has reset it since our last start
         self._wishes = 0
 
@@ -76,10 +76,15 @@ class Recovery:
         if supervisor.phase < STARTING:
             self._stand_by(wanted)
             return
-        if flags.step(elapsed_ms, not supervisor.overriding()):
+        if flags.step(elapsed_ms):
             self._self_started, self._seen.repeats, self._quiet_ms = True, 0, 0
             if supervisor.plan.chip.NO_START != base.FAIL1:  # one flag alone may be noise
                 supervisor.help_start()
+        if flags.latch or self._vout or self._quiet_ms < LONG_MS:  # else all is well, and known so
+            self._watch(elapsed_ms, asked)
+
+    def _watch(self, elapsed_ms: int, asked: bool) -> None:
+        supervisor, flags = self._supervisor, self.flags
         settled, vout = supervisor.settled(), self._vout
         if vout and settled:
             vout.judge(elapsed_ms, flags.latch is not None)
@@ -192,11 +197,13 @@ class Recovery:
         Where VOUT will tell of darkness, the tries can wait for that at no risk.
         """
         self.mode, self._self_started, self._trouble.age_ms = "", False, -1
-        if self._trouble.tries or self._seen.repeats or self._log.standing:
-            supervisor, vout = self._supervisor, self._vout
+        supervisor, vout = self._supervisor, self._vout
+        if vout and vout.proved and (self._trouble.tries or self._log.standing):
             proof_ms = 2 * supervisor.plan.chip.short_ms(supervisor.dimmer.duty())
-            if not (vout and vout.proved) or self._quiet_ms >= proof_ms:
-                self._forget()
+            if self._quiet_ms < proof_ms:
+                return
+        self._forget()
+        self._quiet_ms = LONG_MS
 
     def _forget(self) -> None:
         self._trouble.age_ms = -1

@@ -64,10 +64,6 @@ def _fade_ms(words: "list[bytes]", index: int) -> int:
     return fade_ms
 
 
-def _level(word: bytes, name: str = "level") -> int:
-    return levels.parse(word[:-1] if word.endswith(b"%") else word, name)
-
-
 def _switch(verb: str, words: "list[bytes]") -> bool:
     if words not in ([b"on"], [b"off"]):
         raise _usage(verb)
@@ -127,7 +123,7 @@ class Commands:
             word, sign = word[1:], 44 - word[0]
         elif word[-1] in (43, 45):
             word, sign = word[:-1], 44 - word[-1]
-        level, fade_ms = _level(word), _fade_ms(words, 1)
+        level, fade_ms = levels.parse(word), _fade_ms(words, 1)
         if sign:
             return self._target(True, self._controller.nudge(sign * level, fade_ms))
         self._arbiter.set(level, fade_ms)
@@ -154,7 +150,9 @@ class Commands:
 
     def _dim(self, words: "list[bytes]") -> bytes:
         _count("dim", words, 1, 2)
-        self._arbiter.dim(None if words[0] == b"off" else _level(words[0]), _fade_ms(words, 1))
+        self._arbiter.dim(
+            None if words[0] == b"off" else levels.parse(words[0]), _fade_ms(words, 1)
+        )
         return b'{"dim": %s, ' % dim_level(self._arbiter.ceilings) + self._target(False)[1:]
 
     def _status(self, words: "list[bytes]") -> bytes:
@@ -236,7 +234,7 @@ class Commands:
     def _lamps(self, words: "list[bytes]") -> bytes:
         _count("lamps", words, 1, 2)
         on = _switch("lamps", words[:1])
-        wheel = _level(words[1], "percentage") if len(words) == 2 else None
+        wheel = levels.parse(words[1], "percentage") if len(words) == 2 else None
         lamps = self._controller.lamps()
         lamps.tell(on, wheel)
         told = b'{"lamps": %s, "wheel": %s, ' % (truth(on), levels.text(lamps.wheel))
