@@ -10,7 +10,6 @@ if False:
     from typing import Any
 
     from .corrections import Corrections
-    from .course import Course
 
 NIGHT_LUX = 50  # a lit street; an overcast day has twenty times that
 SILENCE_FADE_MS = 2000
@@ -166,10 +165,6 @@ class Arbiter:
         self._silent_ms = _WAIVED
 
     # What follows from all that.
-
-    @property
-    def course(self) -> "Course | None":
-        return self.planner.course
 
     def dark(self) -> bool:
         """Whether the lamps or the last reading say night, when no fallback may brighten."""

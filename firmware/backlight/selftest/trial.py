@@ -29,7 +29,7 @@ class Trial:
         self._plan = plan = supervisor.plan
         self._port = ports.detect()
         self._meter = Meter(supervisor, self._port)
-        dimmer, course = controller.dimmer, controller.arbiter.course
+        dimmer, course = controller.dimmer, controller.arbiter.planner.course
         self._light = dimmer.level, dimmer.goal, dimmer.step() or (course.left_ms if course else 0)
         self._wanted, self._settled = supervisor.phase != OFF, supervisor.settled()
         self._resting = False
