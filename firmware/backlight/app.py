@@ -83,6 +83,7 @@ class App:
             if self._memory.crashes < CRASH_LOOP:
                 from .loop import Loop
 
+                feed()  # between the stages of loading too, so that a slow start is no hang
                 self._loop = Loop(self._board, self._port, self._memory, self._home, self._safe_at)
                 self._loop.run(feed, self._identity, self._traceback)
                 return False

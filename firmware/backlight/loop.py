@@ -46,6 +46,7 @@ class Loop:
         ticks_ms, ticks_diff = time.ticks_ms, time.ticks_diff
         began = ticks_ms()
         then = self._first_light(began)
+        feed()
         # Loading leaves garbage between the code. What is loaded after a collection fills those
         # gaps, and so the end of a small heap stays free in one piece.
         gc.collect()

@@ -5,6 +5,7 @@ import pytest
 import support
 from backlightctl import RefusedError
 from backlightctl.sim.clock import MS
+from backlightctl.sim.runtime import Runtime
 from support import PORTS, ask, duties, enables, logged, status
 
 BOARD_JSON = "/backlightctl/current/board.json"
@@ -107,6 +108,22 @@ def test_the_watchdog_leaves_the_repl_alone(start, mcu):
     virtual.send(b"\x03")
     virtual.run(600_000)
     assert (virtual.at_repl, virtual.boots) == (True, 1)
+
+
+@pytest.mark.parametrize("mcu", PORTS)
+def test_a_start_that_takes_longer_than_the_watchdog_is_no_hang(start, monkeypatch, mcu):
+    virtual = start("pico-cluster", level=35, mcu=mcu)
+    virtual.run(10_000)
+    execute = Runtime._execute
+
+    def slowly(runtime, *module):
+        runtime.modules["time"].sleep_ms(70)  # a Pico takes 5 to 10 ms
+        return execute(runtime, *module)
+
+    monkeypatch.setattr(Runtime, "_execute", slowly)
+    virtual.reset("power")
+    virtual.run(8000)
+    assert (virtual.boots, status(virtual, "state")) == (2, "on")
 
 
 @pytest.mark.parametrize("before_wrap_ms", [30, 200, 700, 1500, 5500])
