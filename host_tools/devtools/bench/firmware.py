@@ -81,7 +81,7 @@ def fade(name: str) -> Figures:
         if number % 10 == 5 and isinstance(rig, Rig):
             heap.collect(rig)
         rig.run(10)
-    rig.run_until(lambda: rig.received.count(b" ok ") == 105, 1000)
+    rig.run_until(lambda: rig.received.count(b"\n") == 105, 1000)
     _require_sound(rig)
     return {"step": scope.largest_step(edges)}
 
