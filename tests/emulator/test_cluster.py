@@ -9,7 +9,7 @@ from devtools.rig import installed
 
 INTERNAL = {"sync": "internal"}  # a SYNC clock slows the emulator several times
 CHANGES = {"power": INTERNAL, "vout": None, "ignition": {"off_delay": "100ms"}}
-SMALL_HEAP = 176 * 1024  # about what a classic ESP32's can grow to, with Wi-Fi off
+SMALL_HEAP = 176 * 1024  # a classic ESP32's can grow to 183 KiB, in pieces, with Wi-Fi off
 BALLAST = b"\nballast = bytearray(gc.mem_free() + gc.mem_alloc() - %d)\n" % SMALL_HEAP
 
 
