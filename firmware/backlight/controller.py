@@ -39,7 +39,7 @@ class Controller:
         stored: "dict[str, str] | None" = None,
         low_ms: int = 0,
     ) -> None:
-        self._port = port
+        self.port = port
         self._board = board
         self._configuration: Configuration | None = None
         if stored:
@@ -79,7 +79,7 @@ class Controller:
         self.log = log
         self._sense_vout()
         self._add_controls()
-        if self._port.uncalibrated:
+        if self.port.uncalibrated:
             log.record("adc_uncalibrated", "fallback")
         for sensor in self.inputs:
             sensor.log_to(log)
@@ -91,7 +91,7 @@ class Controller:
         if not self._configuration:
             from .config.configuration import Configuration
 
-            self._configuration = Configuration(self._board, self._port.counter, stored or {})
+            self._configuration = Configuration(self._board, self.port.counter, stored or {})
         return self._configuration
 
     def stored_settings(self) -> "dict[str, str]":
@@ -106,7 +106,7 @@ class Controller:
             from .inputs.ambient import Ambient
 
             table = self._board.get("ambient", {})
-            self._ambient = Ambient(table, self._port, self.arbiter, self.dimmer.duty)
+            self._ambient = Ambient(table, self.port, self.arbiter, self.dimmer.duty)
             self.inputs.insert(0, self._ambient)
         return self._ambient
 
@@ -116,7 +116,7 @@ class Controller:
             from .inputs.illumination import Illumination
 
             table = self._board.get("illumination", {})
-            self._lamps = Illumination(table, self._port, self.arbiter)
+            self._lamps = Illumination(table, self.port, self.arbiter)
             self.inputs.append(self._lamps)
         return self._lamps
 
@@ -125,7 +125,7 @@ class Controller:
             from .inputs.ignition import Ignition
 
             table = self._board.get("ignition", {})
-            self._ignition = Ignition(table, self._port, self.arbiter)
+            self._ignition = Ignition(table, self.port, self.arbiter)
             self.inputs.append(self._ignition)
         return self._ignition
 
@@ -203,7 +203,7 @@ class Controller:
         recovery.step(
             elapsed_ms, self.arbiter.goal > 0 or self.dimmer.level > 0, self.arbiter.wishes
         )
-        allowed = not (recovery.mode and recovery.locked_out())
+        allowed = not (recovery.mode and recovery.locked_out())  # spares an idle turn the call
         return self.drive(elapsed_ms, recovery.flags.hot, allowed)
 
     def drive(self, elapsed_ms: int, hot: bool = False, allowed: bool = True) -> int:
@@ -232,12 +232,12 @@ class Controller:
         if "buttons" in config:
             from .inputs.buttons import Buttons
 
-            self._buttons = Buttons(config["buttons"], self._port, self.arbiter, self._turn)
+            self._buttons = Buttons(config["buttons"], self.port, self.arbiter, self._turn)
             self.inputs.append(self._buttons)
         if "knob" in config:
             from .inputs.knob import Knob
 
-            self.inputs.append(Knob(config["knob"], self._port, self._turn))
+            self.inputs.append(Knob(config["knob"], self.port, self._turn))
 
     def _turn(self, notches: int) -> None:
         self.nudge(notches, NOTCH_FADE_MS, True)
@@ -249,6 +249,6 @@ class Controller:
         if table and not self._vout:
             from .inputs.vout import Vout
 
-            self._vout = Vout(table, self._port, supervisor.plan.chip, supervisor.settled)
+            self._vout = Vout(table, self.port, supervisor.plan.chip, supervisor.settled)
             self.inputs.append(self._vout)
             supervisor.listen(self._vout)

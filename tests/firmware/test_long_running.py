@@ -4,6 +4,7 @@ import pytest
 from test_long_drive import SENSOR_PINS
 
 from backlightctl.sim.clock import MS
+from selftesting import readings
 from support import MCUS, ask, enables, lightness, logged, status
 
 ESP32S = MCUS[2:]
@@ -60,6 +61,8 @@ def test_an_esp32_with_no_calibration_reads_its_sensors_and_says_so_once(start, 
     assert reply["inputs"]["lux"] == pytest.approx(300, rel=0.1)
     assert reply["inputs"]["temperature"] == pytest.approx(60, abs=1)
     assert logged(virtual) == {("adc_uncalibrated", "fallback"): 1}
+    readings(virtual)
+    assert virtual.mcu.failed_adc_reads == 1  # the self-test has not asked again
 
 
 def test_an_adc_that_begins_to_fail_is_asked_ever_less_often_and_may_come_back(start):

@@ -1,6 +1,5 @@
 """The course of a self-test: stop, look at the pins, start dimly, stop, and put all back."""
 
-from .. import ports
 from ..driver.supervisor import NEVER_MS, OFF, RUNNING
 from ..inputs import guarded_adc
 from ..ports.probe import Stopwatch
@@ -27,8 +26,7 @@ class Trial:
         self._controller = controller
         self._supervisor = supervisor = controller.supervisor
         self._plan = plan = supervisor.plan
-        self._port = ports.detect()
-        self._meter = Meter(supervisor, self._port)
+        self._meter = Meter(supervisor, controller.port)
         dimmer, course = controller.dimmer, controller.arbiter.planner.course
         self._light = dimmer.level, dimmer.goal, dimmer.step() or (course.left_ms if course else 0)
         self._wanted, self._settled = supervisor.phase != OFF, supervisor.settled()
@@ -114,7 +112,7 @@ class Trial:
         found = {}
         for name, table in self._plan.config.items():
             if isinstance(table, dict) and "valid_mv" in table:
-                mv = guarded_adc(self._port, table["pin"])()
+                mv = guarded_adc(self._controller.port, table["pin"])()
                 found[name] = {"mv": mv, "valid_mv": table["valid_mv"]}
         return found
 
