@@ -23,6 +23,7 @@ SHORTEST_NS = {"BD81A76": 1000, "BD81A44": 1000, "BD82A26": 500, "BD8113": 25_00
 # On a classic ESP32, GPIO 25 is a DAC; on the others that pin has filtered PWM.
 ANALOG = {"BD8113": {"vdac": 25}, "BD6581": {"iseth": 25}}
 
+INTERNAL = {"sync": "internal"}  # a SYNC clock slows the emulator several times
 STARTS_DIM = {"c_pc": "1nF"}  # with this, a BD8113 needs no starting duty
 VOUT = {"pin": 28, "r_top": "150k", "r_bottom": "10k"}
 

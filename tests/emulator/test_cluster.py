@@ -6,8 +6,8 @@ import support
 from backlightctl.sim import i2c
 from devtools import heap
 from devtools.rig import installed
+from support import INTERNAL
 
-INTERNAL = {"sync": "internal"}  # a SYNC clock slows the emulator several times
 CHANGES = {"power": INTERNAL, "vout": None, "ignition": {"off_delay": "100ms"}}
 SMALL_HEAP = 176 * 1024  # a classic ESP32's can grow to 183 KiB, in pieces, with Wi-Fi off
 BALLAST = b"\nballast = bytearray(gc.mem_free() + gc.mem_alloc() - %d)\n" % SMALL_HEAP

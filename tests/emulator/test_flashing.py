@@ -8,6 +8,7 @@ import support
 from backlightctl import resources, wire
 from crashing import BREAKS_THE_LINK, assert_points_at_the_broken_call
 from devtools.rig import installed, pulses
+from support import INTERNAL
 
 
 def backlightctl(pico, *words):
@@ -59,7 +60,7 @@ def test_a_lit_board_with_a_locked_console_is_updated_and_keeps_its_state(rig, t
 
 
 def test_the_tool_reads_a_crashs_place_and_traceback_from_a_locked_console(rig):
-    changes = {"console": "locked", "power": {"sync": "internal"}}
+    changes = {"console": "locked", "power": INTERNAL}
     files = installed(support.board(**changes)) | {"/boot_user.py": BREAKS_THE_LINK}
     pico = rig(files=files, **changes)
     pico.send(wire.frame(1, "get"))
@@ -88,7 +89,7 @@ def test_stock_mpremote_copies_a_file_and_leaves_the_light_off(rig, tmp_path):
 
 def test_mip_installs_the_library_and_the_manuals_example_runs(rig):
     exported = f"BOARD = {support.board(power={'sync': 'internal'}).for_device()}"
-    pico = rig(files={"/board.py": exported.encode()}, power={"sync": "internal"})
+    pico = rig(files={"/board.py": exported.encode()}, power=INTERNAL)
     package = support.ROOT / "firmware" / "package.json"
     result = pico.host("mpremote", "connect", "{port}", "mip", "install", package)
     assert result.returncode == 0, result.stdout + result.stderr

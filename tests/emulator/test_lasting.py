@@ -6,8 +6,8 @@ import pytest
 
 import support
 from devtools.rig import installed, pulses
+from support import INTERNAL
 
-INTERNAL = {"sync": "internal"}  # a SYNC clock slows the emulator several times
 PROGRAM = """
 import asyncio, json
 from machine import PWM, Pin

@@ -7,12 +7,12 @@ from itertools import pairwise
 import pytest
 import test_running
 from test_flashing import backlightctl
-from test_running import INTERNAL
 
 import support
 from devtools import pico2
 from devtools.emulated import CannotRunError
 from devtools.rig import pulses
+from support import INTERNAL
 
 BOARD = "pico2-bd81a76"
 PERIOD_NS = 5e6

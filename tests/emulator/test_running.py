@@ -5,8 +5,8 @@ import pytest
 import support
 from devtools import heap
 from devtools.rig import installed, pulses
+from support import INTERNAL
 
-INTERNAL = {"sync": "internal"}  # a SYNC clock slows the emulator several times
 HANG = b"""
 from machine import Pin
 def hang(_pin):

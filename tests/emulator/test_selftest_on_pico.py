@@ -8,8 +8,7 @@ from backlightctl.diagnosis import judge
 from devtools import heap
 from devtools.rig import installed, pulses
 from selftesting import details, readings
-
-INTERNAL = {"sync": "internal"}  # a SYNC clock slows the emulator several times
+from support import INTERNAL
 
 
 def solder(pico, without_pull_down=""):

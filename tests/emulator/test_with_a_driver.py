@@ -7,8 +7,8 @@ from backlightctl.sim.circuit import Circuit
 from backlightctl.sim.clock import MS, Clock
 from backlightctl.sim.waves import HIGH, LOW, Wave
 from devtools.rig import pulses
+from support import INTERNAL
 
-INTERNAL = {"sync": "internal"}  # a SYNC clock slows the emulator several times
 PERIOD_NS = 5 * MS
 
 
